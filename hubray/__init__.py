@@ -1,0 +1,3 @@
+"""Exact hub location, and the experiments around it."""
+
+__version__ = "0.1.0"

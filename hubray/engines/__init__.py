@@ -1,0 +1,1 @@
+"""The solvers. Only this package imports one."""

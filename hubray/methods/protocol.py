@@ -1,0 +1,73 @@
+"""What a method is given and what it answers. Built-in methods and users' own follow the same protocol."""
+
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from hubray.problem import Problem, Solution
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The parameters of a run that steer the method and do not change the problem."""
+
+    time_limit: float = math.inf
+    mip_gap: float = 1e-6
+    seed: int = 0
+    engine: str = "scip"
+    memory_limit: int | None = None
+    """In bytes."""
+    demand_cuts: str = "gusfield"
+    connectivity_cuts: str = "gusfield"
+
+
+class Run:
+    """The clock of one run, started when this object is made, and the course of its bounds."""
+
+    def __init__(self, settings: Settings | None = None) -> None:
+        self.settings = settings or Settings()
+        self.course: list[tuple[float, float | None, float | None]] = []
+        """(seconds, best objective, best bound) at each improvement."""
+        self._start = time.perf_counter()
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    def remaining(self) -> float:
+        """Seconds until the time limit; 0 once it has passed."""
+        return max(0.0, self.settings.time_limit - self.elapsed())
+
+    def record(self, objective: float | None = None, bound: float | None = None) -> None:
+        """Notes a solution's cost, a lower bound, or both. Only improvements are kept."""
+        _, best_objective, best_bound = last = self.course[-1] if self.course else (0.0, None, None)
+        if objective is not None and objective < (math.inf if best_objective is None else best_objective):
+            best_objective = float(objective)
+        if bound is not None and math.isfinite(bound) and (best_bound is None or bound > best_bound):
+            best_bound = float(bound)
+        if (best_objective, best_bound) != last[1:]:
+            self.course.append((self.elapsed(), best_objective, best_bound))
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """A method's answer. The evaluator prices the solution, and the status follows from that price and `bound`."""
+
+    solution: Solution | None
+    """None only from an LP relaxation, or when time ran out before the first solution."""
+    bound: float | None = None
+    """A proven lower bound on the optimum; None from a heuristic."""
+    objective: float | None = None
+    """The method's own price of the solution. If given, it must agree with the evaluator's."""
+    nodes: int | None = None
+    root_bound: float | None = None
+    root_seconds: float | None = None
+    subproblem_seconds: float | None = None
+    cuts: Mapping[str, int] = field(default_factory=dict)
+    """Cuts added, by family."""
+
+
+class Method(Protocol):
+    def __call__(self, problem: Problem, run: Run, /) -> Outcome:
+        """Solves on one thread, and returns soon after `run.remaining()` reaches 0. What it prints is the log."""

@@ -1,0 +1,8 @@
+"""What a hub location problem is, what a solution is, and what that solution costs."""
+
+from hubray.problem.evaluator import evaluate, relative_gap
+from hubray.problem.instance import Instance
+from hubray.problem.problem import Problem
+from hubray.problem.solution import Flow, Solution
+
+__all__ = ["Flow", "Instance", "Problem", "Solution", "evaluate", "relative_gap"]

@@ -1,0 +1,83 @@
+"""A network as its data source gives it, before a model is chosen."""
+
+import hashlib
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hubray.errors import InputError
+from hubray.problem.arrays import as_floats, checked
+from hubray.vocabulary import MAX_NODES
+
+
+class Instance:
+    """Demands and distances between n nodes. The arrays are copied and read-only.
+
+    Args:
+        demand: n x n, at least 0. Row i, column j is the flow from i to j; the diagonal holds self flows.
+        distance: n x n, at least 0, with a zero diagonal. Need not be symmetric or metric.
+        names: one distinct name a node.
+        coordinates: n x 2, for pictures only.
+        hub_costs: the cost of a hub at each node, where the source has its own.
+        link_costs: n x n and symmetric, the cost of each hub link, where the source has its own.
+        candidates: n booleans, true where a hub may open. By default, everywhere.
+    """
+
+    def __init__(
+        self,
+        demand: ArrayLike,
+        distance: ArrayLike,
+        *,
+        names: Sequence[str] | None = None,
+        coordinates: ArrayLike | None = None,
+        hub_costs: ArrayLike | None = None,
+        link_costs: ArrayLike | None = None,
+        candidates: ArrayLike | None = None,
+    ) -> None:
+        shape = as_floats("demand", demand).shape
+        if len(shape) != 2 or shape[0] != shape[1] or shape[0] == 0:
+            raise InputError(f"demand has shape {shape}, but a square matrix is needed")
+        self.n = n = shape[0]
+        if n > MAX_NODES:
+            raise InputError(f"the network has {n:,} nodes; the limit is {MAX_NODES:,}")
+
+        self.demand = checked("demand", demand, (n, n))
+        self.distance = checked("distance", distance, (n, n))
+        self.names = None if names is None else tuple(str(name) for name in names)
+        self.coordinates = None if coordinates is None else checked("coordinates", coordinates, (n, 2), signed=True)
+        self.hub_costs = None if hub_costs is None else checked("hub_costs", hub_costs, (n,))
+        self.link_costs = None if link_costs is None else checked("link_costs", link_costs, (n, n))
+        flags = checked("candidates", np.ones(n) if candidates is None else candidates, (n,))
+        self.candidates = flags > 0
+        self.candidates.flags.writeable = False
+
+        if self.distance.diagonal().any():
+            node = np.flatnonzero(self.distance.diagonal())[0] + 1
+            raise InputError(f"distance, row {node}, column {node}: a node's distance to itself must be 0")
+        if self.link_costs is not None and (self.link_costs != self.link_costs.T).any():
+            row, column = np.argwhere(self.link_costs != self.link_costs.T)[0] + 1
+            raise InputError(f"link_costs, row {row}, column {column}: a link has one cost, but its directions differ")
+        if self.names is not None and not len(self.names) == len(set(self.names)) == n:
+            raise InputError(f"names must hold {n} distinct names, one a node")
+        if not np.isin(flags, (0, 1)).all() or not flags.any():
+            raise InputError("candidates must hold true or false for each node, and true at least once")
+
+    @cached_property
+    def content_hash(self) -> str:
+        """Identifies all that can change a result. Names and coordinates cannot.
+
+        Numbers are rounded to 11 digits or so, so that machines whose sums differ in the last place
+        nearly always agree.
+        """
+        digest = hashlib.sha256()
+        for array in (self.demand, self.distance, self.hub_costs, self.link_costs, self.candidates):
+            digest.update(b"none" if array is None else repr(array.shape).encode())
+            if array is not None:
+                bits = array.astype("<f8").view("<u8")
+                digest.update(((bits + np.uint64(1 << 15)) >> np.uint64(16)).astype("<u8").tobytes())
+        return digest.hexdigest()[:16]
+
+    def __repr__(self) -> str:
+        return f"Instance(n={self.n}, content_hash={self.content_hash!r})"
