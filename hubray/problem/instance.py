@@ -66,17 +66,10 @@ class Instance:
 
     @cached_property
     def content_hash(self) -> str:
-        """Identifies all that can change a result. Names and coordinates cannot.
-
-        Numbers are rounded to 11 digits or so, so that machines whose sums differ in the last place
-        nearly always agree.
-        """
+        """Identifies all that can change a result. Names and coordinates cannot."""
         digest = hashlib.sha256()
         for array in (self.demand, self.distance, self.hub_costs, self.link_costs, self.candidates):
-            digest.update(b"none" if array is None else repr(array.shape).encode())
-            if array is not None:
-                bits = array.astype("<f8").view("<u8")
-                digest.update(((bits + np.uint64(1 << 15)) >> np.uint64(16)).astype("<u8").tobytes())
+            digest.update(b"none" if array is None else repr(array.shape).encode() + array.astype("<f8").tobytes())
         return digest.hexdigest()[:16]
 
     def __repr__(self) -> str:

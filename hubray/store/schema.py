@@ -20,6 +20,7 @@ PARAMETER_COLUMNS = {
     "theta": _REAL,
     "hub_costs": _TEXT,
     "hub_cost_divisor": _REAL,
+    "link_costs": _TEXT,
     "link_cost_factor": _REAL,
     "flow_bound_factor": _REAL,
     "method": _TEXT,

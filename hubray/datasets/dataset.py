@@ -1,0 +1,37 @@
+"""What a source of instances offers."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from hubray.problem import Instance
+
+
+class Selection(NamedTuple):
+    """Picks one instance of a dataset."""
+
+    n: int
+    seed: int | None = None
+    """For generated datasets only."""
+    cost_table: str | None = None
+    """One of the dataset's `cost_tables`, to come with the instance as its hub costs."""
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    """A family of instances, and the defaults that go with it."""
+
+    summary: str
+    load: Callable[[Selection], Instance]
+    sizes: Sequence[int]
+    default_n: int | None = None
+    gamma: float = 1.0
+    alpha: float = 0.2
+    theta: float = 1.0
+    p: int | None = None
+    cost_tables: tuple[str, ...] = ()
+    """The values of `hub_costs` that the dataset itself supplies."""
+    has_link_costs: bool = False
+    generator: str | None = None
+    """Names the recipe of a generated dataset. With n and the seed it stands for the content, which then need not
+    be generated to know whether a run is done. A changed recipe needs a new name."""
