@@ -1,4 +1,4 @@
-"""HiGHS, for the plain models that methods solve along the way."""
+"""HiGHS, for the plain LPs that methods solve along the way."""
 
 import highspy
 import numpy as np
@@ -16,7 +16,7 @@ def version() -> str:
 
 
 class Program:
-    """An LP that stays warm between changes, or a small MIP. `options` are HiGHS's own."""
+    """An LP that stays warm between changes. `options` are HiGHS's own."""
 
     def __init__(self, model: Model, **options: float | str | bool) -> None:
         self._highs = highs = highspy.Highs()
@@ -28,15 +28,18 @@ class Program:
         columns = np.arange(count, dtype=np.int32)
         _checked(highs.addVars(count, np.zeros(count), model.upper))
         _checked(highs.changeColsCost(count, columns, model.cost))
-        if model.integer.any():
-            _checked(highs.changeColsIntegrality(count, columns, model.integer.astype(np.uint8)))
         self.add_rows(model.matrix, model.row_lower, model.row_upper)
 
     def set_option(self, name: str, value: float | str | bool) -> None:
         _checked(self._highs.setOptionValue(name, value))
 
-    def add_rows(self, matrix: sparse.csr_array, lower: Floats, upper: Floats) -> None:
-        _checked(self._highs.addRows(len(lower), lower, upper, matrix.nnz, matrix.indptr, matrix.indices, matrix.data))
+    def add_rows(self, matrix: sparse.csr_array | Floats, lower: Floats, upper: Floats) -> None:
+        if isinstance(matrix, np.ndarray):  # SciPy's conversion costs more than solving a small LP
+            rows, columns = np.nonzero(matrix)
+            starts, values = np.searchsorted(rows, np.arange(len(matrix))), matrix[rows, columns]
+        else:
+            starts, columns, values = matrix.indptr, matrix.indices, matrix.data
+        _checked(self._highs.addRows(len(lower), lower, upper, len(values), starts, columns, values))
 
     def delete_rows(self, rows: Ints) -> None:
         _checked(self._highs.deleteRows(len(rows), rows.astype(np.int32)))
@@ -45,14 +48,10 @@ class Program:
         _checked(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
 
     def solve(self, seconds: float) -> bool:
-        """Whether an optimum was found. If not, time ran out, or `is_infeasible`, or the numbers were too hard."""
+        """Whether an optimum was found. If not, time ran out or the numbers were too hard."""
         self.set_option("time_limit", self._highs.getRunTime() + max(seconds, 1e-3))  # its clock never restarts
         self._highs.run()
         return self._highs.getModelStatus() in (_STATUS.kOptimal, _STATUS.kModelEmpty)
-
-    @property
-    def is_infeasible(self) -> bool:
-        return self._highs.getModelStatus() == _STATUS.kInfeasible
 
     def values(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)

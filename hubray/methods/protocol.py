@@ -23,6 +23,10 @@ class Settings:
     connectivity_cuts: str = "gusfield"
 
 
+class OutOfTime(Exception):
+    """Unwinds a search to the place that returns its best solution and bound."""
+
+
 class Run:
     """The clock of one run, started when this object is made, and the course of its bounds."""
 
@@ -38,6 +42,11 @@ class Run:
     def remaining(self) -> float:
         """Seconds until the time limit; 0 once it has passed."""
         return max(0.0, self.settings.time_limit - self.elapsed())
+
+    def check_time(self) -> None:
+        """Raises OutOfTime once the time limit has passed."""
+        if not self.remaining():
+            raise OutOfTime
 
     def record(self, objective: float | None = None, bound: float | None = None) -> None:
         """Notes a solution's cost, a lower bound, or both. Only improvements are kept."""

@@ -1,0 +1,51 @@
+"""A choice of hubs and links, for which allocation and routing are still to be found."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubray.methods.kernels import FAR
+from hubray.problem import Problem, Solution
+from hubray.problem.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Network:
+    hubs: Ints
+    """In increasing order."""
+    links: Ints
+    """Pairs of positions in `hubs`."""
+
+    @classmethod
+    def complete(cls, hubs: Ints) -> "Network":
+        return cls(hubs, np.array(list(itertools.combinations(range(len(hubs)), 2)), dtype=np.int64).reshape(-1, 2))
+
+    def at_links(self, matrix: Floats) -> Floats:
+        """The entries of a node-by-node matrix, one for each link."""
+        return matrix[self.hubs[self.links[:, 0]], self.hubs[self.links[:, 1]]]
+
+    def fixed_cost(self, problem: Problem) -> float:
+        return float(problem.hub_costs[self.hubs].sum() + self.at_links(problem.link_costs).sum())
+
+    def arc_costs(self, problem: Problem, discounts: Floats | float = 0.0) -> Floats:
+        """Hub by hub: the unit cost of each open arc, less its link's discount; FAR where there is none."""
+        costs = np.where(np.eye(len(self.hubs), dtype=bool), 0.0, FAR)
+        costs[self.links[:, 0], self.links[:, 1]] = problem.alpha * self.at_links(problem.distance) - discounts
+        costs[self.links[:, 1], self.links[:, 0]] = problem.alpha * self.at_links(problem.distance.T) - discounts
+        return costs
+
+    def solution(self, labels: Ints | None = None, flows: list[tuple[int, int, int, float]] | None = None) -> Solution:
+        allocation = None if labels is None else self.hubs[labels].tolist()
+        return Solution(self.hubs.tolist(), self.hubs[self.links].tolist(), allocation, flows)
+
+
+def end_costs(problem: Problem, hubs: Ints, is_open: Bools | None = None) -> tuple[Floats, Floats]:
+    """Node by hub: the unit costs of access and of distribution. An open hub (by default, each) uses only itself."""
+    access = problem.gamma * problem.distance.take(hubs, axis=1)
+    distribution = problem.theta * np.array(problem.distance[hubs].T, order="C")
+    at_home = np.arange(len(hubs)) if is_open is None else np.flatnonzero(is_open)
+    for costs in (access, distribution):
+        costs[hubs[at_home]] = FAR
+        costs[hubs[at_home], at_home] = 0.0
+    return access, distribution

@@ -1,0 +1,167 @@
+"""A linear lower bound on the hub-arc cost of a single allocation, improved by message passing.
+
+Traffic from i to j costs w_ij d(k, m) when i is allocated to k and j to m. For any potential with
+phi(k) - phi(m) <= d(k, m), that is at least w_ij phi(k) - w_ij phi(m): one term for each of the two nodes. These are
+the duals of the transportation problems in the 4-index LP. Distances and potentials are whole numbers of one small
+unit, so the inequality holds exactly, whatever the sweeps are fed.
+"""
+
+import copy
+
+import numpy as np
+from numpy.typing import NDArray
+
+from hubray.methods.kernels import batches, closure, kernel
+from hubray.methods.protocol import Run
+from hubray.problem.arrays import Floats, Ints
+
+Units = NDArray[np.int32]
+
+_LONGEST = 2**27
+"""In units. Sums of up to 15 such terms fit in 32 bits."""
+_STEP = 6.0
+"""How many times its fair share of a node's slack a pair reacts to. Far more than this oscillates."""
+_MOST_VALUES = 2 * 10**8
+"""Potentials are stored, and can be improved, only while they take no more entries than this."""
+
+
+class Potentials:
+    """One potential over the hubs for each pair of nodes with traffic.
+
+    Args:
+        demand: between the nodes; the diagonal is ignored.
+        arc_costs: of a unit of traffic between the hubs; at least 0.
+        anchors: for each node, a hub near it.
+        scale: about the cost of a good solution. Arcs that are absurdly dear beside it are capped, to keep precision.
+    """
+
+    def __init__(self, demand: Floats, arc_costs: Floats, anchors: Ints, scale: float, run: Run) -> None:
+        self._run = run
+        weights = demand * ~np.eye(len(demand), dtype=bool)
+        self.node_weights = weights.sum(axis=0) + weights.sum(axis=1)
+        longest = min(arc_costs.max(), 100 * abs(scale) / (weights.sum() or 1.0)) or 1.0
+        self.unit = longest / _LONGEST
+        # Even lengths keep the first potentials, which are halves, whole.
+        halves = closure(np.floor(np.minimum(arc_costs, longest) / (2 * self.unit)), run).astype(np.int32)
+        self._arcs = 2 * halves
+        if (halves == halves.T).all():
+            weights = np.triu(weights + weights.T)
+        self.origins, self.destinations = np.array(np.nonzero(weights))
+        self.weights = weights[self.origins, self.destinations]
+
+        # At first phi(k) = (d(k, anchor of j) - d(anchor of i, k)) / 2, whose sums need no table of pairs.
+        self._to_anchor, self._from_anchor = halves.T[anchors], halves[anchors]
+        self._values: Units | None = None
+        as_origin = weights @ self._to_anchor - weights.sum(axis=1)[:, None] * self._from_anchor
+        as_destination = weights.sum(axis=0)[:, None] * self._to_anchor - weights.T @ self._from_anchor
+        self.costs: Floats = (as_origin - as_destination) * self.unit
+        """Node by hub. The hub-arc cost of an allocation is at least the sum of its entries."""
+
+    @property
+    def can_improve(self) -> bool:
+        return 0 < len(self.weights) * len(self._arcs) <= _MOST_VALUES
+
+    @property
+    def values(self) -> Units:
+        """Pair by hub, in units."""
+        if self._values is None:
+            self._values = self._to_anchor[self.destinations]
+            for start, stop in batches(len(self.weights), 20 * len(self._arcs), self._run):
+                self._values[start:stop] -= self._from_anchor[self.origins[start:stop]]
+        return self._values
+
+    def on_hubs(self, kept: Ints) -> "Potentials":
+        """A copy for some of the hubs."""
+        other = copy.copy(self)
+        other._arcs = self._arcs[kept].take(kept, axis=1)
+        other._to_anchor, other._from_anchor = self._to_anchor.take(kept, axis=1), self._from_anchor.take(kept, axis=1)
+        other._values = None if self._values is None else self._values.take(kept, axis=1)
+        other.costs = self.costs.take(kept, axis=1)
+        return other
+
+    def sweep(self, slack: Floats) -> None:
+        """Moves cost towards the allocations that look best. `slack` is how much worse each one looks, node by hub."""
+        gain = _STEP / np.where(self.node_weights > 0, self.node_weights, 1.0)
+        lowest = slack.min(axis=1, keepdims=True)
+        pressure = np.minimum(slack - lowest, 4 * _LONGEST * self.unit / gain[:, None]) * (gain / self.unit)[:, None]
+        # A hub whose slack exceeds its distance from the node's best hub cannot shape a potential.
+        matters = pressure <= self._arcs[slack.argmin(axis=1)]
+        labels, counts = np.argsort(~matters, axis=1, kind="stable"), matters.sum(axis=1)
+        reverse_arcs = self._arcs.T.copy()
+        for start, stop in batches(len(self.weights), len(self._arcs) * int(counts.mean() + 8) // 2, self._run):
+            pairs = slice(start, stop)
+            _sweep(
+                self.origins[pairs],
+                self.destinations[pairs],
+                self.weights[pairs],
+                self.values[pairs],
+                self._arcs,
+                reverse_arcs,
+                labels,
+                counts,
+                pressure,
+                gain,
+                self.costs,
+                self.unit,
+            )
+
+
+@kernel
+def _envelope(lowest: Units, arcs: Units, labels: Ints, offsets: Units) -> None:
+    """lowest[k] = min over the labels of offset + arcs[label, k]. It inherits the arcs' triangle inequality."""
+    for k in range(len(lowest)):
+        lowest[k] = 2**30
+    for index in range(len(labels)):
+        row, offset = arcs[labels[index]], offsets[index]
+        for k in range(len(lowest)):
+            lowest[k] = min(lowest[k], np.int32(row[k] + offset))
+
+
+@kernel
+def _sweep(
+    origins: Ints,
+    destinations: Ints,
+    weights: Floats,
+    values: Units,
+    arcs: Units,
+    reverse_arcs: Units,
+    labels: Ints,
+    counts: Ints,
+    pressure: Floats,
+    gain: Floats,
+    costs: Floats,
+    unit: float,
+) -> None:
+    scratch = np.empty((4, len(arcs)), dtype=np.int32)
+    at_origin, at_destination, onward, backward = scratch[0], scratch[1], scratch[2], scratch[3]
+    for pair in range(len(weights)):
+        i, j, phi = origins[pair], destinations[pair], values[pair]
+        firsts, lasts = labels[i, : counts[i]], labels[j, : counts[j]]
+
+        # Each end's slack without this pair's own contribution...
+        for a in range(len(firsts)):
+            at_origin[a] = np.int32(min(max(pressure[i, firsts[a]], -_LONGEST), 2 * _LONGEST)) - phi[firsts[a]]
+        for b in range(len(lasts)):
+            at_destination[b] = np.int32(min(max(pressure[j, lasts[b]], -_LONGEST), 2 * _LONGEST)) + phi[lasts[b]]
+        _envelope(onward, reverse_arcs, lasts, at_destination)
+        _envelope(backward, arcs, firsts, at_origin)
+
+        # ...is shared equally between the two ends (the MPLP update), and extended to every hub.
+        for a in range(len(firsts)):
+            at_origin[a] = (at_origin[a] - onward[firsts[a]]) >> 1
+        for b in range(len(lasts)):
+            at_destination[b] = (at_destination[b] - backward[lasts[b]]) >> 1
+        _envelope(onward, reverse_arcs, lasts, at_destination)
+        _envelope(backward, arcs, firsts, at_origin)
+
+        base, weight = (onward[0] - backward[0]) >> 1, weights[pair]
+        for k in range(len(phi)):
+            updated = np.int32(((onward[k] - backward[k]) >> 1) - base)
+            onward[k] = updated - phi[k]
+            phi[k] = updated
+        for node, signed in ((i, weight), (j, -weight)):
+            node_costs, node_pressure = costs[node], pressure[node]
+            cost_step, pressure_step = signed * unit, signed * gain[node]
+            for k in range(len(phi)):
+                node_costs[k] += cost_step * onward[k]
+                node_pressure[k] += pressure_step * onward[k]

@@ -1,0 +1,100 @@
+"""Whole routings of a network, as the columns of the `g-fb` routing LP."""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+
+from hubray.methods.subproblem.network import Network
+from hubray.problem import Problem
+from hubray.problem.arrays import Floats, Ints
+
+
+class NegativeCycle(Exception):
+    def __init__(self, hubs: list[int]) -> None:
+        self.hubs = hubs
+        """Positions along the cycle, with the first one repeated at the end."""
+
+
+def shortest_paths(arc_costs: Floats) -> tuple[Floats, Ints]:
+    """Lengths, and the next hub from k towards m. Arcs may be negative; a cycle that is raises NegativeCycle."""
+    lengths = arc_costs.copy()
+    successor = np.tile(np.arange(len(lengths)), (len(lengths), 1))
+    for via in range(len(lengths)):
+        there, back = lengths[:, via], lengths[via]
+        through = there[:, None] + back
+        noise = 1e-12 * (np.abs(there)[:, None] + np.abs(back))
+        is_shorter = through + noise < lengths
+        if is_shorter.diagonal().any():
+            start = int(is_shorter.diagonal().argmax())
+            raise NegativeCycle(path(successor, start, via) + path(successor, via, start)[1:])
+        lengths = np.where(is_shorter, through, lengths)
+        successor = np.where(is_shorter, successor[:, via, None], successor)
+    return lengths, successor
+
+
+def path(successor: Ints, start: int, end: int) -> list[int]:
+    hubs = [start]
+    while hubs[-1] != end:
+        hubs.append(int(successor[hubs[-1], end]))
+        if len(hubs) > len(successor):
+            repeated = next(hub for hub in hubs if hubs.count(hub) > 1)
+            first = hubs.index(repeated)
+            raise NegativeCycle(hubs[first : hubs.index(repeated, first + 1) + 1])
+    return hubs
+
+
+def arcs_of(hubs: list[int], count: int) -> Floats:
+    """Hub by hub: how often a walk uses each arc."""
+    uses = np.zeros((count, count))
+    for arc in itertools.pairwise(hubs):
+        uses[arc] += 1
+    return uses
+
+
+@dataclass(frozen=True)
+class Routing:
+    """One route for every commodity. Hubs are given by their position in the network."""
+
+    first: Ints
+    last: Ints
+    """Origin by destination."""
+    paths: Floats
+    """(first hub, last hub) by (tail, head): 1 where the path between the two uses the arc."""
+    arc_flows: Floats
+    cost: float
+
+    @classmethod
+    def of(cls, problem: Problem, network: Network, first: Ints, last: Ints, successor: Ints) -> "Routing":
+        hubs, count, nodes = network.hubs, len(network.hubs), np.arange(problem.n)
+        pairs = itertools.product(range(count), repeat=2)
+        paths = np.array([arcs_of(path(successor, k, m), count).ravel() for k, m in pairs])
+        between_hubs = np.bincount((first * count + last).ravel(), problem.demand.ravel(), count**2)
+        arc_flows = (between_hubs @ paths).reshape(count, count)
+        ends = problem.gamma * problem.distance[nodes[:, None], hubs[first]]
+        ends += problem.theta * problem.distance[hubs[last], nodes]
+        cost = (problem.demand * ends).sum() + problem.alpha * (arc_flows * problem.distance[hubs][:, hubs]).sum()
+        return cls(first, last, paths, arc_flows, float(cost))
+
+
+def flows_by_origin(
+    problem: Problem, network: Network, mix: list[tuple[float, Routing]], circling: Floats
+) -> list[tuple[int, int, int, float]]:
+    """(origin, tail, head, amount) of a convex mix of routings. Flow that only circles counts as the first hub's."""
+    n, hubs, count = problem.n, network.hubs, len(network.hubs)
+    origin, destination = np.indices((n, n))
+    access, distribution, between = np.zeros((n, count)), np.zeros((n, count, n)), np.zeros((n, count**2))
+    for share, routing in mix:
+        amounts, by_hub_pair = share * problem.demand, np.zeros((n, count**2))
+        np.add.at(access, (origin, routing.first), amounts)
+        np.add.at(distribution, (origin, routing.last, destination), amounts)
+        np.add.at(by_hub_pair, (origin, routing.first * count + routing.last), amounts)
+        between += by_hub_pair @ routing.paths
+    between[hubs[0]] += circling.ravel()
+    access[hubs] = distribution[:, :, hubs] = 0.0
+
+    return [
+        *((i, i, hubs[k], access[i, k]) for i, k in np.argwhere(access)),
+        *((i, hubs[arc // count], hubs[arc % count], between[i, arc]) for i, arc in np.argwhere(between)),
+        *((i, hubs[k], j, distribution[i, k, j]) for i, k, j in np.argwhere(distribution)),
+    ]
