@@ -10,7 +10,7 @@ import numpy as np
 from gurobipy import GRB
 
 from hubray.engines.model import Cut, Model
-from hubray.engines.protocol import Callbacks, Remaining, SearchResult
+from hubray.engines.protocol import Callbacks, Remaining
 from hubray.errors import EngineError
 from hubray.problem.arrays import Floats
 
@@ -30,7 +30,7 @@ def check_size(columns: int, rows: int) -> None:
         raise EngineError(_TOO_LARGE)
 
 
-def search(model: Model, callbacks: Callbacks, remaining: Remaining, seed: int) -> SearchResult:
+def search(model: Model, callbacks: Callbacks, remaining: Remaining, seed: int) -> None:
     with _explained_errors(), _load(model, True) as mip:
         settings = {"Presolve": 0, "Heuristics": 0, "LazyConstraints": 1, "PreCrush": 1, "MIPGap": 0, "OutputFlag": 1}
         for name, value in {**settings, "Seed": seed % 2_000_000_000, "TimeLimit": remaining()}.items():
@@ -39,10 +39,9 @@ def search(model: Model, callbacks: Callbacks, remaining: Remaining, seed: int) 
         mip.optimize(handler)
         if handler.error:
             raise handler.error
-        if mip.Status in (GRB.INFEASIBLE, GRB.INF_OR_UNBD):
-            return SearchResult(math.inf, int(mip.NodeCount))
-        _expect(mip, GRB.TIME_LIMIT)
-        return SearchResult(mip.ObjBound, int(mip.NodeCount))
+        _expect(mip, GRB.INFEASIBLE, GRB.INF_OR_UNBD, GRB.TIME_LIMIT)
+        bound = mip.ObjBound if mip.Status == GRB.TIME_LIMIT else math.inf
+        callbacks.at_progress(bound, int(mip.NodeCount), mip.NodeCount <= 1)
 
 
 def optimise(model: Model, remaining: Remaining) -> Floats | None:
@@ -97,9 +96,9 @@ class _Handler:
             cuts = self._callbacks.at_integer(values)
         elif where == event.MIPNODE and mip.cbGet(event.MIPNODE_STATUS) == GRB.OPTIMAL:
             values = np.array(mip.cbGetNodeRel(self._variables))
-            is_root = mip.cbGet(event.MIPNODE_NODCNT) == 0
-            self._callbacks.at_bound(mip.cbGet(event.MIPNODE_OBJBND), is_root)
-            cuts = self._callbacks.at_root(values) if is_root else []
+            nodes = int(mip.cbGet(event.MIPNODE_NODCNT))
+            self._callbacks.at_progress(mip.cbGet(event.MIPNODE_OBJBND), nodes, nodes == 0)
+            cuts = [] if nodes else self._callbacks.at_root(values)
         else:
             return
         cost, cutoff = self._model.cost, self._callbacks.cutoff

@@ -1,7 +1,6 @@
 """The small interface behind which Gurobi and SCIP look alike."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Protocol
 
 from hubray.engines.model import Cut, Model
@@ -24,15 +23,8 @@ class Callbacks(Protocol):
     def at_integer(self, values: Floats) -> list[Cut]:
         """Cuts for an integer point. At least one is violated."""
 
-    def at_bound(self, bound: float, is_root: bool) -> None:
-        """Takes the engine's present lower bound, on the points that are not cut off."""
-
-
-@dataclass(frozen=True)
-class SearchResult:
-    bound: float
-    """On the points that are not cut off; inf once none is left."""
-    nodes: int
+    def at_progress(self, bound: float, nodes: int, is_root: bool) -> None:
+        """Takes the engine's lower bound on the points that are not cut off: inf at the end, if none is left."""
 
 
 class Relaxation(Protocol):
@@ -52,7 +44,7 @@ class Engine(Protocol):
     def check_size(self, columns: int, rows: int) -> None:
         """Raises EngineError if the licence does not cover such a model."""
 
-    def search(self, model: Model, callbacks: Callbacks, remaining: Remaining, seed: int) -> SearchResult:
+    def search(self, model: Model, callbacks: Callbacks, remaining: Remaining, seed: int) -> None:
         """Branch and cut with presolve and heuristics off, as in the paper."""
 
     def optimise(self, model: Model, remaining: Remaining) -> Floats | None:

@@ -10,12 +10,12 @@ from pyscipopt import SCIP_LPPARAM, SCIP_PARAMSETTING, SCIP_RESULT
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from hubray.engines.model import Cut, Model
-from hubray.engines.protocol import Callbacks, Remaining, SearchResult
+from hubray.engines.protocol import Callbacks, Remaining
 from hubray.errors import EngineError
 from hubray.problem.arrays import Floats
 
 _LONGEST_LIMIT = 1e19
-_SEARCH_SETTINGS = {
+_SEARCH_SETTINGS: dict[str, bool | float | str] = {
     # Rows are missing from the model, so nothing may be concluded from those that are there.
     "misc/allowstrongdualreds": False,
     "misc/allowweakdualreds": False,
@@ -36,10 +36,10 @@ def check_size(columns: int, rows: int) -> None:
     """SCIP takes any size."""
 
 
-def search(model: Model, callbacks: Callbacks, remaining: Remaining, seed: int) -> SearchResult:
+def search(model: Model, callbacks: Callbacks, remaining: Remaining, seed: int) -> None:
     mip, variables = _load(model, remaining)
     if not remaining():
-        return SearchResult(-math.inf, 0)
+        return
     mip.setPresolve(SCIP_PARAMSETTING.OFF)
     mip.setHeuristics(SCIP_PARAMSETTING.OFF)
     mip.setParams({**_SEARCH_SETTINGS, "randomization/randomseedshift": seed % 2**31})
@@ -54,7 +54,8 @@ def search(model: Model, callbacks: Callbacks, remaining: Remaining, seed: int) 
             raise handler.error
         if (status := mip.getStatus()) not in ("infeasible", "timelimit"):
             raise EngineError(f"SCIP stopped with status {status}")
-        return SearchResult(math.inf if status == "infeasible" else mip.getDualbound(), mip.getNTotalNodes())
+        nodes = mip.getNTotalNodes()
+        callbacks.at_progress(math.inf if status == "infeasible" else mip.getDualbound(), nodes, nodes <= 1)
     finally:
         mip.freeProb()  # the handler and the model refer to each other, so the collector would come late
 
@@ -121,8 +122,11 @@ class _Handler(scip.Conshdlr):
             self.model.addVarLocksType(variable, locktype, nlockspos + nlocksneg, nlockspos + nlocksneg)
 
     def _guarded(self, step: Callable[[], int]) -> dict[str, int]:
+        if self.error:
+            return {"result": SCIP_RESULT.CUTOFF}
         try:
-            result = SCIP_RESULT.CUTOFF if self.error else step()
+            self._callbacks.at_progress(self.model.getDualbound(), self.model.getNNodes(), self.model.getDepth() == 0)
+            result = step()
             if self._callbacks.cutoff < self.model.getObjlimit():
                 self.model.setObjlimit(self._callbacks.cutoff)
         except BaseException as error:  # it cannot cross SCIP's C frames
@@ -132,13 +136,10 @@ class _Handler(scip.Conshdlr):
         return {"result": result}
 
     def _separate(self) -> int:
-        mip = self.model
-        self._callbacks.at_bound(mip.getDualbound(), mip.getDepth() == 0)
-        cuts = self._callbacks.at_root(self._values()) if mip.getDepth() == 0 else []
+        cuts = self._callbacks.at_root(self._values()) if self.model.getDepth() == 0 else []
         return self._add(cuts) if cuts else SCIP_RESULT.DIDNOTFIND
 
     def _enforce(self) -> int:
-        self._callbacks.at_bound(self.model.getDualbound(), self.model.getDepth() == 0)
         return self._add(self._callbacks.at_integer(self._values()))
 
     def _add(self, cuts: list[Cut]) -> int:

@@ -1,6 +1,6 @@
 """The table of built-in methods. A method's module is imported only when it runs."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from hubray.vocabulary import MODELS
 
@@ -10,24 +10,55 @@ class MethodEntry:
     """What can be known of a method without importing it."""
 
     target: str
-    """`module:function`. If the module has `warm_up(settings)`, it is called once a process, outside the clock."""
+    """`module:function`."""
     summary: str
     models: tuple[str, ...] = MODELS
+    why_no_other_models: str = ""
     uses_engine: bool = True
     """Whether `engine` chooses its solver."""
     separates: bool = False
     """Whether `demand_cuts` and `connectivity_cuts` apply."""
     is_relaxation: bool = False
     """It gives an LP bound and no solution."""
-    refusals: dict[tuple[str, str], str] = field(default_factory=dict)
-    """Why a (model, allocation) is refused, where there is more to say than that `models` lacks it."""
 
+
+_COMPLETE_BACKBONES = ("p-median", "h-median")
+_UNBOUNDED_FLOWS = (*_COMPLETE_BACKBONES, "g-median")
+_NO_FLOW_BOUNDS = "its formulation has no flow bounds"
+_ONE_HUB_ARC = "its routes have one hub arc, which is too few where links are a choice"
 
 METHODS: dict[str, MethodEntry] = {
     "bsr": MethodEntry("hubray.methods.bsr:solve", "Branch & Solve with reduction", uses_engine=False),
+    "bs": MethodEntry("hubray.methods.paper:bs", "the paper's Branch & Solve", separates=True),
+    "bsf": MethodEntry("hubray.methods.paper:bsf", "bs with feasibility cuts", separates=True),
+    "bso": MethodEntry(
+        "hubray.methods.paper:bso",
+        "bs with optimality cuts",
+        _COMPLETE_BACKBONES,
+        "its cuts assume that all hubs are linked, and no valid form is known where links are a choice",
+        separates=True,
+    ),
+    "3i": MethodEntry("hubray.methods.paper:three_index", "the 3-index formulation", _UNBOUNDED_FLOWS, _NO_FLOW_BOUNDS),
+    "4i": MethodEntry("hubray.methods.paper:four_index", "the 4-index formulation", _COMPLETE_BACKBONES, _ONE_HUB_ARC),
+    "lp-2i": MethodEntry(
+        "hubray.methods.lp_bounds:two_index", "the LP bound of bs", separates=True, is_relaxation=True
+    ),
+    "lp-3i": MethodEntry(
+        "hubray.methods.lp_bounds:three_index",
+        "the LP bound of 3i",
+        _UNBOUNDED_FLOWS,
+        _NO_FLOW_BOUNDS,
+        is_relaxation=True,
+    ),
+    "lp-4i": MethodEntry(
+        "hubray.methods.lp_bounds:four_index",
+        "the LP bound of 4i",
+        _COMPLETE_BACKBONES,
+        _ONE_HUB_ARC,
+        is_relaxation=True,
+    ),
 }
 
 DEFAULT_METHOD = "bsr"
-CUT_FAMILIES = ("demand", "connectivity", "no_good", "feasibility", "hub_arc", "access", "distribution", "benders")
 DEMAND_SEPARATIONS = ("gusfield", "exact", "components", "off")
 CONNECTIVITY_SEPARATIONS = ("gusfield", "components", "off")

@@ -66,7 +66,7 @@ class BoundedFlowSearch:
                 self._cycles.append(arcs_of(cycle.hubs, len(self._arc_costs)))
                 master.add_cycle(self._cycles[-1])
             else:
-                bound = max(bound, self._fixed_cost + value + prices @ self._bounds)
+                bound = max(bound, self._fixed_cost + value + float(prices @ self._bounds))
                 if bound >= self._incumbent.cutoff:
                     return bound, [], np.empty(0)
                 if master is None:

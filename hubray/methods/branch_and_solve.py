@@ -1,0 +1,165 @@
+"""Algorithm 1 of the paper, for any formulation: branch on the relaxation, solve each integer point, cut it off."""
+
+import math
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+
+from hubray.engines import load_engine
+from hubray.engines.model import Cut, Term, read
+from hubray.methods.cuts import Separator
+from hubray.methods.formulations.base import Formulation
+from hubray.methods.incumbent import Incumbent, plain_solution
+from hubray.methods.protocol import Outcome, OutOfTime, Run
+from hubray.methods.subproblem import Network, solve_network
+from hubray.problem import Problem, evaluate
+from hubray.problem.arrays import Floats
+
+ROUNDING_THRESHOLD = 0.6
+_SCALE_RANGE = 100
+"""An engine's tolerances are trusted while the optimum is within this factor of the scale that the model was given."""
+
+
+@dataclass(frozen=True)
+class Plan:
+    """A formulation, and when to look for which cuts."""
+
+    formulation: Formulation
+    at_root: Sequence[Separator] = ()
+    once_after_root: Sequence[Separator] = ()
+    at_integer: Sequence[Separator] = ()
+
+
+def branch_and_solve(problem: Problem, run: Run, make_plan: Callable[[float], Plan]) -> Outcome:
+    """`make_plan` takes the scale of the formulation."""
+    engine, incumbent = load_engine(run.settings.engine), Incumbent(problem, run)
+    fallback = plain_solution(problem)  # it sets the scale, and is otherwise used only if time runs out
+    scale = evaluate(problem, fallback)
+    tally = _Tally()
+    while scale > 0:
+        try:
+            plan = make_plan(scale)
+            engine.check_size(*plan.formulation.model.matrix.shape[::-1])
+            engine.search(
+                plan.formulation.model, _Callbacks(plan, incumbent, tally, scale), run.remaining, run.settings.seed
+            )
+            break
+        except _BadScale:
+            scale, tally.bound = incumbent.cost, 0.0
+        except OutOfTime:
+            break
+    incumbent.offer(fallback)
+    bound = incumbent.bound(tally.bound)
+    run.record(bound=bound)
+    return Outcome(
+        incumbent.solution,
+        bound,
+        incumbent.cost,
+        nodes=max(tally.nodes, 1),
+        root_bound=min(tally.root_bound, bound),
+        root_seconds=tally.root_seconds or run.elapsed(),
+        subproblem_seconds=tally.subproblem_seconds,
+        cuts=tally.cuts,
+    )
+
+
+def no_good(formulation: Formulation, network: Network) -> Cut:
+    """Cuts off just what the subproblem has optimised: the hubs, with their links where links are a choice."""
+    signs = np.ones(formulation.n)
+    signs[network.hubs] = -1
+    terms: list[Term] = [(formulation.z, signs)]
+    ones = len(network.hubs)
+    if formulation.problem.has_link_costs:
+        link_signs = np.triu(np.ones((len(network.hubs),) * 2), 1)
+        link_signs[network.links[:, 0], network.links[:, 1]] = -1
+        terms.append((formulation.y[network.hubs][:, network.hubs], link_signs))
+        ones += len(network.links)
+    return Cut.from_terms("no_good", terms, 1 - ones)
+
+
+def rounded(formulation: Formulation, values: Floats) -> Network:
+    """The paper's rounding heuristic. The largest values fill in for missing hubs and links."""
+    problem, z = formulation.problem, values[formulation.z]
+    count = problem.p or max(1, int((z >= ROUNDING_THRESHOLD).sum()))
+    hubs = np.sort(np.argsort(np.where(problem.candidates, -z, 1), kind="stable")[:count])
+    if not problem.has_link_costs:
+        return Network.complete(hubs)
+    y = read(values, formulation.y)[hubs][:, hubs]
+    tree = minimum_spanning_tree(np.triu(2 - y, 1)).toarray() > 0
+    return Network(hubs, np.argwhere(np.triu((y >= ROUNDING_THRESHOLD) | tree | tree.T, 1)))
+
+
+class _BadScale(Exception):
+    """The incumbent has become so much cheaper than the scale that the model must be built anew."""
+
+
+class _Tally:
+    def __init__(self) -> None:
+        self.cuts: Counter[str] = Counter()
+        self.nodes = 0
+        self.bound = self.root_bound = self.root_seconds = self.subproblem_seconds = 0.0
+
+
+class _Callbacks:
+    def __init__(self, plan: Plan, incumbent: Incumbent, tally: _Tally, scale: float) -> None:
+        self._plan, self._incumbent, self._tally, self._scale = plan, incumbent, tally, scale
+        self._formulation, self._run = plan.formulation, incumbent.run
+        self._root_point: Floats | None = None
+        self._has_rounded = False
+
+    @property
+    def cutoff(self) -> float:
+        return self._incumbent.cutoff / self._formulation.cost_unit
+
+    def at_progress(self, bound: float, nodes: int, is_root: bool) -> None:
+        tally = self._tally
+        tally.bound, tally.nodes = max(tally.bound, bound * self._formulation.cost_unit), nodes
+        if math.isfinite(self._incumbent.cost):  # before that, the scale is not yet known to be sound
+            self._run.record(bound=self._incumbent.bound(tally.bound))
+        if is_root:
+            tally.root_bound, tally.root_seconds = tally.bound, self._run.elapsed()
+        else:
+            self._round()
+
+    def at_root(self, values: Floats) -> list[Cut]:
+        self._root_point = values
+        cuts = self._separate(self._plan.at_root, values)
+        if not cuts and not self._has_rounded:
+            self._round()
+            return self._separate(self._plan.once_after_root, values)
+        return cuts
+
+    def at_integer(self, values: Floats) -> list[Cut]:
+        formulation = self._formulation
+        hubs = np.flatnonzero(values[formulation.z] > 0.5)
+        network, is_connected = Network.complete(hubs), True
+        if formulation.problem.has_link_costs:
+            is_open = read(values, formulation.y)[hubs][:, hubs] > 0.5
+            network = Network(hubs, np.argwhere(np.triu(is_open)))
+            is_connected = connected_components(is_open, directed=False)[0] == 1
+        if is_connected:
+            self._solve(network)
+        self._tally.cuts["no_good"] += 1
+        return [no_good(formulation, network), *self._separate(self._plan.at_integer, values)]
+
+    def _separate(self, separators: Sequence[Separator], values: Floats) -> list[Cut]:
+        cuts = [cut for separator in separators for cut in separator(values)]
+        self._tally.cuts.update(cut.family for cut in cuts)
+        return cuts
+
+    def _round(self) -> None:
+        if self._root_point is not None and not self._has_rounded:
+            self._has_rounded = True
+            self._solve(rounded(self._formulation, self._root_point))
+
+    def _solve(self, network: Network) -> None:
+        start = self._run.elapsed()
+        try:
+            solve_network(network, self._incumbent)
+        finally:
+            self._tally.subproblem_seconds += self._run.elapsed() - start
+        if self._incumbent.cost * _SCALE_RANGE < self._scale:
+            raise _BadScale

@@ -1,0 +1,56 @@
+"""The methods that the paper compares: BS, BSF, BSO and the 3- and 4-index formulations."""
+
+from dataclasses import replace
+from functools import partial
+
+from hubray.methods.branch_and_solve import Plan, branch_and_solve
+from hubray.methods.cuts import Separator
+from hubray.methods.cuts.connectivity import separate_connectivity
+from hubray.methods.cuts.demand import separate_demand
+from hubray.methods.cuts.feasibility import separate_feasibility
+from hubray.methods.cuts.optimality import separate_optimality
+from hubray.methods.formulations.four_index import FourIndex
+from hubray.methods.formulations.three_index import ThreeIndex
+from hubray.methods.formulations.two_index import TwoIndex, TwoIndexWithAllLinks
+from hubray.methods.protocol import Outcome, Run
+from hubray.problem import Problem
+
+
+def bs(problem: Problem, run: Run) -> Outcome:
+    return branch_and_solve(problem, run, lambda scale: basic_plan(TwoIndex(problem, scale, run), run))
+
+
+def bsf(problem: Problem, run: Run) -> Outcome:
+    def plan(scale: float) -> Plan:
+        formulation = TwoIndex(problem, scale, run)
+        basic, extra = basic_plan(formulation, run), partial(separate_feasibility, formulation, run)
+        return replace(basic, once_after_root=[extra], at_integer=[*basic.at_integer, extra])
+
+    return branch_and_solve(problem, run, plan)
+
+
+def bso(problem: Problem, run: Run) -> Outcome:
+    def plan(scale: float) -> Plan:
+        formulation = TwoIndexWithAllLinks(problem, scale, run)
+        basic = basic_plan(formulation, run)
+        return replace(basic, at_integer=[*basic.at_integer, partial(separate_optimality, formulation, run)])
+
+    return branch_and_solve(problem, run, plan)
+
+
+def three_index(problem: Problem, run: Run) -> Outcome:
+    return branch_and_solve(problem, run, lambda scale: Plan(ThreeIndex(problem, scale, run)))
+
+
+def four_index(problem: Problem, run: Run) -> Outcome:
+    return branch_and_solve(problem, run, lambda scale: Plan(FourIndex(problem, scale, run)))
+
+
+def basic_plan(formulation: TwoIndex, run: Run) -> Plan:
+    """Demand cuts at the root and at integer points; connectivity cuts at the root, and to reject loose networks."""
+    settings = run.settings
+    demand: list[Separator] = [partial(separate_demand, formulation, run)] * (settings.demand_cuts != "off")
+    connectivity: list[Separator] = [partial(separate_connectivity, formulation, run)]
+    connectivity *= settings.connectivity_cuts != "off"
+    at_integer = demand + connectivity if formulation.problem.has_link_costs else demand
+    return Plan(formulation, at_root=connectivity + demand, at_integer=at_integer)
