@@ -47,6 +47,9 @@ class Program:
     def set_bounds(self, columns: Ints, lower: Floats, upper: Floats) -> None:
         _checked(self._highs.changeColsBounds(len(columns), columns.astype(np.int32), lower, upper))
 
+    def set_row_bounds(self, row: int, lower: float, upper: float) -> None:
+        _checked(self._highs.changeRowBounds(row, lower, upper))
+
     def solve(self, seconds: float) -> bool:
         """Whether an optimum was found. If not, time ran out or the numbers were too hard."""
         self.set_option("time_limit", self._highs.getRunTime() + max(seconds, 1e-3))  # its clock never restarts

@@ -1,5 +1,6 @@
 """A choice of hubs and links, for which allocation and routing are still to be found."""
 
+import functools
 import itertools
 from dataclasses import dataclass
 
@@ -49,3 +50,13 @@ def end_costs(problem: Problem, hubs: Ints, is_open: Bools | None = None) -> tup
         costs[hubs[at_home]] = FAR
         costs[hubs[at_home], at_home] = 0.0
     return access, distribution
+
+
+@functools.lru_cache(maxsize=1)
+def merged_demand(problem: Problem) -> Floats:
+    """The demand, with (i, j) and (j, i) as one commodity where a route's cost does not depend on its direction."""
+    demand = np.array(problem.demand)
+    if problem.gamma != problem.theta or (problem.distance != problem.distance.T).any():
+        return demand
+    keeps = np.triu(np.indices(demand.shape).sum(axis=0) % 2 == 0, 1)  # alternating leaves each origin about half
+    return np.asarray((demand + demand.T) * (keeps | np.tril(~keeps.T, -1)) + np.diag(demand.diagonal()))

@@ -1,0 +1,84 @@
+"""A node of the search over hubs, and how a linear bound narrows it."""
+
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+
+from hubray.problem.arrays import Bools, Floats, Ints
+
+ROUNDING_MARGIN = 1e-13
+"""A bound gives up this share of the size of its terms, which covers their rounding errors."""
+
+
+@dataclass(frozen=True)
+class Node:
+    """The hub sets that lie within `hubs`, hold all that are `is_open`, and have `fewest` to `most` members."""
+
+    hubs: Ints
+    is_open: Bools
+    fewest: int
+    most: int
+    bound: float
+
+    @property
+    def is_empty(self) -> bool:
+        return max(self.fewest, self.is_open.sum()) > min(self.most, len(self.hubs))
+
+    @property
+    def only_hub_set(self) -> Ints | None:
+        if self.fewest >= len(self.hubs) or self.most <= self.is_open.sum() or self.is_open.all():
+            return self.hubs if self.fewest >= len(self.hubs) else self.hubs[self.is_open]
+        return None
+
+    def on_hubs(self, kept: Ints) -> "Node":
+        return replace(self, hubs=self.hubs[kept], is_open=self.is_open[kept])
+
+
+@dataclass(frozen=True)
+class LinearBound:
+    """Every solution at the node costs at least `constant` plus the `prices` of its hubs."""
+
+    constant: float
+    prices: Floats
+    openness: Floats
+    """The relaxation's z: a guide for rounding and branching, on which no validity rests."""
+    is_final: bool = False
+    """Further rounds would not improve it."""
+
+
+class Relaxation(Protocol):
+    """Bounds the hub and routing costs at a node. Its hubs are those of the node, in the same order."""
+
+    def improve(self, node: Node, cutoff: float) -> LinearBound: ...
+
+    def on_hubs(self, kept: Ints) -> "Relaxation":
+        """An independent copy for some of the hubs."""
+
+    def costs_with_one_more(self, chosen: Ints) -> Floats:
+        """For each hub, an estimate of the routing cost of opening it beside the chosen ones."""
+
+    def client_costs(self) -> Floats | None:
+        """A table whose rows' minima over any hub set add up to at most its routing cost; None if too large."""
+
+
+def narrowed(node: Node, linear: LinearBound, cutoff: float) -> tuple[Node, Ints]:
+    """The node with its new bound and the hubs that must open, and the positions of the hubs that still may."""
+    free = np.flatnonzero(~node.is_open)
+    free = free[np.argsort(linear.prices[free], kind="stable")]
+    prices, opened = linear.prices[free], int(node.is_open.sum())
+    # by_count[t] bounds the sets with t more hubs: the t cheapest are the best that they can do.
+    by_count = linear.constant + linear.prices[node.is_open].sum() + np.append(0.0, prices.cumsum())
+    counts = np.arange(max(0, node.fewest - opened), min(len(free), node.most - opened) + 1)
+    bound = max(node.bound, float(by_count[counts].min()))
+    counts = counts[by_count[counts] < cutoff]
+    if bound >= cutoff:
+        return replace(node, bound=bound), np.arange(len(node.hubs))
+
+    padded, rank, lowest = np.concatenate([[-np.inf], prices, [np.inf]]), np.arange(len(free)), by_count[counts, None]
+    if_opened = lowest + np.maximum(0.0, prices - padded[counts, None])
+    if_closed = lowest + np.where(rank < counts[:, None], padded[counts + 1, None] - prices, 0.0)
+    is_open, is_kept = node.is_open.copy(), np.ones(len(node.hubs), dtype=bool)
+    is_kept[free] = if_opened.min(axis=0) < cutoff
+    is_open[free] = if_closed.min(axis=0) >= cutoff
+    return Node(node.hubs, is_open, opened + counts[0], opened + counts[-1], bound), np.flatnonzero(is_kept)

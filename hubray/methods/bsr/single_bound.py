@@ -1,0 +1,77 @@
+"""The bound for single allocation: the dual of the 4-index LP, by alternating between its two halves.
+
+Given potentials, routing costs are linear in the allocation and what is left is facility location. Given that
+problem's multipliers, a sweep moves the potentials against the allocations that it favours.
+"""
+
+import copy
+import math
+
+import numpy as np
+
+from hubray.methods.bsr.facility_dual import FacilityDual
+from hubray.methods.bsr.node import ROUNDING_MARGIN, LinearBound, Node
+from hubray.methods.kernels import FAR
+from hubray.methods.protocol import Run
+from hubray.methods.subproblem.allocation import spoke_costs
+from hubray.methods.subproblem.potentials import Potentials
+from hubray.problem import Problem
+from hubray.problem.arrays import Floats, Ints
+
+_FIRST_TEMPERATURE = 0.015
+"""As a share of the first incumbent's cost."""
+_TEMPERATURE_BY_GAP = 0.3
+
+
+class SingleAllocationBound:
+    def __init__(self, problem: Problem, hubs: Ints, arc_costs: Floats, start: Ints, scale: float, run: Run) -> None:
+        """`arc_costs` bound the paths between `hubs` from below; `start` is a good hub set, `scale` its cost."""
+        self._run, self._scale = run, scale
+        self._hubs, self._hub_costs = hubs, problem.hub_costs[hubs]
+        self._spoke_costs = np.minimum(spoke_costs(problem, hubs), 4 * scale)
+        self._potentials = Potentials(problem.demand, arc_costs, self._spoke_costs.argmin(axis=1), scale, run)
+        traffic = problem.outflow + problem.inflow
+        self._shares = (traffic / (traffic.sum() or 1.0) + 1 / problem.n) / 2
+        self._usual_count = len(start)
+        self._temperature = _FIRST_TEMPERATURE * scale
+        typical_rank = min(len(hubs) - 1, len(hubs) // (2 * len(start)))
+        on_count = -scale / (3 * problem.p) if problem.p else 0.0
+        self._multipliers = np.append(np.sort(self.client_costs(), axis=1)[:, typical_rank], on_count)
+        self._slack: Floats | None = None
+
+    def improve(self, node: Node, cutoff: float) -> LinearBound:
+        if self._slack is not None:
+            self._potentials.sweep(self._slack)
+        costs, opened = self.client_costs(), np.flatnonzero(node.is_open)
+        at_home = costs[node.hubs[opened], opened]
+        costs[node.hubs[opened]] += 4 * self._scale
+        costs[node.hubs[opened], opened] = at_home
+
+        if node.bound > 0:
+            by_gap = max(_TEMPERATURE_BY_GAP * (cutoff - node.bound), 1e-9 * self._scale)
+            self._temperature = min(self._temperature, max(self._temperature / 3, by_gap))
+        by_hub = self._temperature / self._usual_count
+        dual = FacilityDual(costs, self._hub_costs, node, self._temperature * self._shares, by_hub)
+        point = dual.maximise(self._multipliers, self._run)
+        self._multipliers = point.multipliers
+        if self._potentials.can_improve:
+            self._slack = dual.slack(point, self._potentials.node_weights)
+
+        v, prices = point.multipliers[:-1], dual.exact_prices(point.multipliers)
+        margin = ROUNDING_MARGIN * (np.abs(v).sum() + np.abs(prices).sum() + math.sqrt(len(v)) * self._scale)
+        return LinearBound(float(v.sum() - margin), prices, dual.openness(point))
+
+    def on_hubs(self, kept: Ints) -> "SingleAllocationBound":
+        other = copy.copy(self)
+        other._hubs, other._hub_costs = self._hubs[kept], self._hub_costs[kept]
+        other._spoke_costs = self._spoke_costs.take(kept, axis=1)
+        other._potentials = self._potentials.on_hubs(kept)
+        other._slack = None if self._slack is None else self._slack.take(kept, axis=1)
+        return other
+
+    def costs_with_one_more(self, chosen: Ints) -> Floats:
+        costs = self.client_costs()
+        return np.asarray(np.minimum(costs, costs[:, chosen].min(axis=1, initial=FAR)[:, None]).sum(axis=0))
+
+    def client_costs(self) -> Floats:
+        return self._spoke_costs + self._potentials.costs
