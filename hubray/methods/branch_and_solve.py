@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components, minimum_spanning_tree
+from scipy.sparse.csgraph import connected_components
 
 from hubray.engines import load_engine
 from hubray.engines.model import Cut, Term, read
@@ -88,8 +88,7 @@ def rounded(formulation: Formulation, values: Floats) -> Network:
     if not problem.has_link_costs:
         return Network.complete(hubs)
     y = read(values, formulation.y)[hubs][:, hubs]
-    tree = minimum_spanning_tree(np.triu(2 - y, 1)).toarray() > 0
-    return Network(hubs, np.argwhere(np.triu((y >= ROUNDING_THRESHOLD) | tree | tree.T, 1)))
+    return Network.spanning(hubs, 2 - y, also=y >= ROUNDING_THRESHOLD)
 
 
 class _BadScale(Exception):

@@ -11,6 +11,8 @@ from hubray.methods.kernels import FAR, kernel
 from hubray.problem.arrays import Floats, Ints
 
 _EMPTY = 1e-9
+_LEFT, _RIGHT, _LEFT_ROOM, _RIGHT_ROOM, _IS_DUE = range(5)
+"""The rows of the flow problem's work space: first the distances of the hubs' two copies."""
 
 
 @kernel
@@ -24,7 +26,7 @@ def add_cuts(
     from_hub: Floats,
     support: Ints,
     z: Floats,
-    by_pairs: bool,
+    most_pairs: int,
     constants: Floats,
     coefficients: Floats,
 ) -> None:
@@ -33,10 +35,10 @@ def add_cuts(
     `to_hub[i, m]` is the least cost from i up to m as last hub, and `from_hub[j, k]` from k as first hub on to j.
     """
     count, size = len(arcs), len(support)
-    u, ends, least = np.empty(count), np.empty(count), np.empty(size)
+    u, least, exposed = np.empty(count), np.empty(size), np.empty((2, count), dtype=np.int64)
     near, near_u, capacity = np.empty(size, dtype=np.int64), np.empty(size), np.empty(size)
     costs, flow = np.empty((size + 1, size + 1)), np.empty((size + 1, size + 1))
-    work, previous = np.empty((6, size + 1)), np.empty((2, size + 1), dtype=np.int64)
+    work, previous = np.empty((5, size + 1)), np.empty((2, size + 1), dtype=np.int64)
     arcs_into = np.empty((size, count))
     for s in range(size):
         for k in range(count):
@@ -77,14 +79,17 @@ def add_cuts(
         if delta >= FAR / 2:
             continue
 
+        # Lifting. First the one-hub routes and those with a hub of the flow problem, then all others.
         for k in range(count):
             u[k] = max(0.0, delta - a[k] - b[k])
         for t in range(taken):
             m = support[near[t]]
-            leaving, entering, rest = arcs[m], arcs_into[near[t]], delta - near_u[t]
+            leaving, entering = arcs[m], arcs_into[near[t]]
+            u[m] = max(u[m], near_u[t])
+            as_first, as_last = delta - u[m] - a[m], delta - u[m] - b[m]
             for k in range(count):
-                u[k] = max(u[k], rest - min(a[m] + leaving[k] + b[k], a[k] + entering[k] + b[m]))
-        _lift(delta, a, b, arcs, up_to, on_from, z, by_pairs, u, ends)
+                u[k] = max(u[k], max(as_first - leaving[k] - b[k], as_last - entering[k] - a[k]))
+        _lift(delta, a, b, arcs, up_to, on_from, z, most_pairs, exposed, u)
 
         weight, row = weights[index], coefficients[group]
         constants[group] += weight * delta
@@ -101,33 +106,48 @@ def _lift(
     up_to: Floats,
     on_from: Floats,
     z: Floats,
-    by_pairs: bool,
+    most_pairs: int,
+    exposed: Ints,
     u: Floats,
-    ends: Floats,
 ) -> None:
-    """Raises u until no two-hub route is cheaper than δ - u_k - u_m."""
-    count = len(u)
-    if not by_pairs:  # each hub takes half of the most that any route over it saves
-        for k in range(count):
-            u[k] = max(u[k], (delta - min(a[k] + on_from[k], up_to[k] + b[k])) / 2)
-        return
-    for m in range(count):
-        ends[m] = b[m] + u[m]
-    for k in range(count):
-        rest = delta - a[k] - u[k]
-        if on_from[k] < rest:
-            row, lowest = arcs[k], FAR
-            for m in range(count):
-                lowest = min(lowest, row[m] + ends[m])
-            if lowest < rest:  # k takes half of its worst shortfall, and its partners what then remains
-                u[k] += (rest - lowest) / 2
+    """Raises u until no route between two hubs outside the support is cheaper than δ - u_k - u_m."""
+    firsts = lasts = 0
+    for k in range(len(u)):
+        exposed[0, firsts] = exposed[1, lasts] = k
+        firsts += (a[k] + u[k] + on_from[k] < delta) & (z[k] == 0)
+        lasts += (b[k] + u[k] + up_to[k] < delta) & (z[k] == 0)
+
+    if firsts * lasts <= most_pairs:
+        for f in range(firsts):
+            k, lowest = exposed[0, f], FAR
+            for e in range(lasts):
+                m = exposed[1, e]
+                lowest = min(lowest, arcs[k, m] + b[m] + u[m])
+            shortfall = delta - a[k] - u[k] - lowest
+            if shortfall > 0:  # k takes half of its worst shortfall, and its partners what then remains
+                u[k] += shortfall / 2
                 rest = delta - a[k] - u[k]
-                for m in range(count):
-                    ends[m] = max(ends[m], rest - row[m])
-                ends[k] = max(ends[k], b[k] + u[k])
-    for m in range(count):
-        if b[m] < FAR / 2:
-            u[m] = max(u[m], ends[m] - b[m])
+                for e in range(lasts):
+                    m = exposed[1, e]
+                    u[m] = max(u[m], rest - arcs[k, m] - b[m])
+        return
+
+    # The potential φ = (on_from - up_to) / 2 has φ_k - φ_m <= arc (k, m). So it is enough that a_k + φ_k + u_k and
+    # b_m - φ_m + u_m reach two levels that add up to δ, or else that the hub is no longer exposed.
+    first_level = last_level = FAR
+    for f in range(firsts):
+        k = exposed[0, f]
+        first_level = min(first_level, a[k] + (on_from[k] - up_to[k]) / 2 + u[k])
+    for e in range(lasts):
+        m = exposed[1, e]
+        last_level = min(last_level, b[m] - (on_from[m] - up_to[m]) / 2 + u[m])
+    first_level += (delta - first_level - last_level) / 2
+    for f in range(firsts):
+        k = exposed[0, f]
+        u[k] = max(u[k], min(first_level - (on_from[k] - up_to[k]) / 2, delta - on_from[k]) - a[k])
+    for e in range(lasts):
+        m = exposed[1, e]
+        u[m] = max(u[m], min(delta - first_level + (on_from[m] - up_to[m]) / 2, delta - up_to[m]) - b[m])
 
 
 @kernel
@@ -139,62 +159,68 @@ def _cheapest_unit(
     A route over k and m is the two edges (k, m') and (m, k'), and each copy of a hub holds half of its z. Vertex 0,
     which is unlimited, is the partner in one-hub routes. Returns FAR if the unit does not fit.
     """
-    left_room, right_room, left, right, is_due = work[0], work[1], work[2], work[3], work[4]
-    costs[0, 0], left_room[0], right_room[0] = FAR, 4.0, 4.0
+    costs[0, 0] = FAR
     for k in range(size + 1):
-        if k:
-            left_room[k] = right_room[k] = capacity[k - 1]
+        work[_LEFT_ROOM, k] = work[_RIGHT_ROOM, k] = capacity[k - 1] if k else 4.0
         for m in range(size + 1):
             flow[k, m] = 0.0
 
-    missing = 1.0
+    missing, delta = 1.0, FAR
     for _ in range(8 * size + 8):
-        for k in range(size + 1):  # Bellman-Ford on the residual graph
-            is_due[k] = 1.0 if left_room[k] > _EMPTY else 0.0
-            left[k], right[k], previous[0, k] = (0.0 if is_due[k] else FAR), FAR, -1
-        for _pass in range(size + 2):
-            for k in range(size + 1):
-                if is_due[k]:
-                    is_due[k] = 0.0
-                    for m in range(size + 1):
-                        if left[k] + costs[k, m] < right[m] * (1 - 1e-12):
-                            right[m], previous[1, m] = left[k] + costs[k, m], k
-            is_settled = True
-            for k in range(size + 1):
-                if left[k] > 0:
-                    for m in range(size + 1):
-                        if flow[k, m] > _EMPTY and right[m] * (1 + 1e-12) - costs[k, m] < left[k]:
-                            left[k], previous[0, k] = max(0.0, right[m] - costs[k, m]), m
-                            is_due[k], is_settled = 1.0, False
-            if is_settled:
-                break
-
+        _find_distances(size, costs, flow, FAR, work, previous)
         end, delta = -1, FAR / 2
         for m in range(size + 1):
-            if right_room[m] > _EMPTY and right[m] < delta:
-                end, delta = m, right[m]
+            if work[_RIGHT_ROOM, m] > _EMPTY and work[_RIGHT, m] < delta:
+                end, delta = m, work[_RIGHT, m]
         if end < 0:
             return FAR
-        for k in range(size):
-            u[k] = (min(left[k + 1], delta) + max(0.0, delta - right[k + 1])) / 2
 
-        amount, m, k = min(missing, right_room[end]), end, previous[1, end]
+        amount, k = min(missing, work[_RIGHT_ROOM, end]), previous[_RIGHT, end]
         for _step in range(size + 1):
-            if previous[0, k] < 0:
+            m = previous[_LEFT, k]
+            if m < 0:
                 break
-            m = previous[0, k]
-            amount, k = min(amount, flow[k, m]), previous[1, m]
-        amount = min(amount, left_room[k])
+            amount, k = min(amount, flow[k, m]), previous[_RIGHT, m]
+        amount = min(amount, work[_LEFT_ROOM, k])
         missing -= amount
-        if missing <= 100 * _EMPTY or previous[0, k] >= 0:
-            return delta
-        left_room[k] -= amount
-        right_room[end] -= amount
+        if missing <= 100 * _EMPTY or previous[_LEFT, k] >= 0:  # the latter only if rounding has made a cycle
+            break
+        work[_LEFT_ROOM, k] -= amount
+        work[_RIGHT_ROOM, end] -= amount
         m = end
         while m >= 0:
-            k = previous[1, m]
+            k = previous[_RIGHT, m]
             flow[k, m] += amount
-            m = previous[0, k]
+            m = previous[_LEFT, k]
             if m >= 0:
                 flow[k, m] -= amount
+
+    _find_distances(size, costs, flow, delta, work, previous)
+    for k in range(size):
+        u[k] = (work[_LEFT, k + 1] + delta - work[_RIGHT, k + 1]) / 2
     return delta
+
+
+@kernel
+def _find_distances(size: int, costs: Floats, flow: Floats, cap: float, work: Floats, previous: Ints) -> None:
+    """Bellman-Ford on the residual graph, from the left copies with room. No distance exceeds `cap`."""
+    for k in range(size + 1):
+        has_room = work[_LEFT_ROOM, k] > _EMPTY
+        work[_IS_DUE, k], work[_LEFT, k], work[_RIGHT, k] = has_room, (0.0 if has_room else cap), cap
+        previous[_LEFT, k] = -1
+    for _ in range(size + 2):
+        for k in range(size + 1):
+            if work[_IS_DUE, k]:
+                work[_IS_DUE, k], start = 0.0, work[_LEFT, k]
+                for m in range(size + 1):
+                    if start + costs[k, m] < work[_RIGHT, m] * (1 - 1e-12):
+                        work[_RIGHT, m], previous[_RIGHT, m] = start + costs[k, m], k
+        is_settled = True
+        for k in range(size + 1):
+            if work[_LEFT, k] > 0:
+                for m in range(size + 1):
+                    if flow[k, m] > _EMPTY and work[_RIGHT, m] * (1 + 1e-12) - costs[k, m] < work[_LEFT, k]:
+                        work[_LEFT, k], previous[_LEFT, k] = max(0.0, work[_RIGHT, m] - costs[k, m]), m
+                        work[_IS_DUE, k], is_settled = 1.0, False
+        if is_settled:
+            return

@@ -15,7 +15,7 @@ from hubray.methods.protocol import Run
 from hubray.problem.arrays import Floats
 
 _MOST_STEPS = 40
-_SMALL_GRADIENT = 0.05
+_SMALL_GRADIENT = 0.1
 """By how much a node may be over- or under-allocated at the end."""
 
 
@@ -45,13 +45,14 @@ class FacilityDual:
         savings[self._at_home] = surplus[self._at_home]
         return np.asarray(self._hub_costs - savings.sum(axis=0))
 
-    def maximise(self, multipliers: Floats, run: Run) -> Point:
+    def maximise(self, multipliers: Floats, run: Run) -> tuple[Point, bool]:
+        """The point reached, and whether its gradient is small."""
         point, damping = self._at(multipliers), 0.1
         for _ in range(_MOST_STEPS):
             run.check_time()
             step = self._newton_step(point, damping)
             if step is None:
-                break
+                return point, True
             for attempt in range(8):
                 trial = self._at(point.multipliers + step / 4**attempt)
                 if trial.value > point.value:
@@ -59,7 +60,7 @@ class FacilityDual:
             else:
                 break
             point, damping = trial, damping / 4 if attempt == 0 else min(1.0, damping * 3**attempt)
-        return point
+        return point, False
 
     def openness(self, point: Point) -> Floats:
         return np.where(self._node.is_open, 1.0, expit(-point.prices / self._by_hub))

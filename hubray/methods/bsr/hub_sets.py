@@ -15,9 +15,9 @@ from hubray.methods.incumbent import Incumbent
 from hubray.methods.kernels import FAR, STEPS_BETWEEN_CHECKS, kernel
 from hubray.problem.arrays import Floats, Ints
 
-import os
 _BATCH = 256
-_STEPS = int(os.environ.get("ST", 4))
+_STEPS = 6
+"""Subgradient steps at each level below the first."""
 
 
 class _Stack(NamedTuple):

@@ -16,20 +16,18 @@ CLOSED, FREE, OPEN = 0, 1, 2
 
 
 class Options(NamedTuple):
-    """For each commodity, the pairs of first and last hub that can beat its best one-hub route."""
+    """For each commodity (row), the pairs of first and last hub that can beat its fallback."""
 
-    starts: Ints
+    counts: Ints
     weights: Floats
     fallbacks: Floats
-    """The unit cost of the best one-hub route."""
+    """A unit cost that no route outside the options beats: that of the best one-hub route, if all options fit."""
     pairs: Ints
     """first * (number of hubs) + last."""
     ends: Floats
     """The unit cost of the option without its hub arcs."""
     lowest: Floats
     """What the option costs at least. A commodity's options are in this order."""
-    constant: float
-    """The cost of the commodities that have none."""
 
 
 class Links(NamedTuple):
@@ -41,39 +39,40 @@ class Links(NamedTuple):
 
 
 @kernel
-def list_options(
-    weights: Floats, origins: Ints, destinations: Ints, firsts: Floats, lasts: Floats, shifts: Floats, shortest: Floats
-) -> Options:
-    """Commodity r pays firsts[origin, k] - shifts[r, k] at its first hub, and lasts[destination, m] + shifts[r, m]."""
-    count, size = len(weights), len(shortest)
-    starts, kept_weights, fallbacks = np.zeros(count + 1, dtype=np.int64), np.empty(count), np.empty(count)
-    room = count * size + size * size
-    pairs, ends, lowest = np.empty(room, dtype=np.int64), np.empty(room), np.empty(room)
-    kept, used, constant = 0, 0, 0.0
-    for r in range(count):
-        if used + size * size > len(pairs):
-            pairs, ends, lowest = np.append(pairs, pairs), np.append(ends, ends), np.append(lowest, lowest)
-        first, last, shift = firsts[origins[r]], lasts[destinations[r]], shifts[r]
-        fallback, begin = FAR, used
+def fill_options(
+    options: Options,
+    start: int,
+    origins: Ints,
+    destinations: Ints,
+    firsts: Floats,
+    lasts: Floats,
+    shifts: Floats,
+    shortest: Floats,
+) -> None:
+    """Commodity start + r pays firsts[origin, k] - shifts[r, k] at hub k, and lasts[destination, m] + shifts[r, m]."""
+    size, width = len(shortest), options.pairs.shape[1]
+    pairs, ends, lowest = options.pairs, options.ends, options.lowest
+    for r in range(len(origins)):
+        i, j, row = origins[r], destinations[r], start + r
+        fallback, count = FAR, 0
         for k in range(size):
-            fallback = min(fallback, first[k] + last[k])
+            fallback = min(fallback, firsts[i, k] + lasts[j, k])
         for k in range(size):
             for m in range(size):
-                on_ends = first[k] - shift[k] + last[m] + shift[m]
-                if k != m and on_ends + shortest[k, m] < fallback:
-                    at = used
-                    while at > begin and lowest[at - 1] > on_ends + shortest[k, m]:
-                        pairs[at], ends[at], lowest[at] = pairs[at - 1], ends[at - 1], lowest[at - 1]
+                on_ends = firsts[i, k] - shifts[r, k] + lasts[j, m] + shifts[r, m]
+                cost = on_ends + shortest[k, m]
+                if k != m and cost < fallback:
+                    at = count
+                    while at > 0 and lowest[row, at - 1] > cost:
+                        pairs[row, at], ends[row, at] = pairs[row, at - 1], ends[row, at - 1]
+                        lowest[row, at] = lowest[row, at - 1]
                         at -= 1
-                    pairs[at], ends[at], lowest[at] = k * size + m, on_ends, on_ends + shortest[k, m]
-                    used += 1
-        if used == begin:
-            constant += weights[r] * fallback
-        else:
-            kept_weights[kept], fallbacks[kept] = weights[r], fallback
-            kept += 1
-            starts[kept] = used
-    return Options(starts, kept_weights[:kept], fallbacks, pairs, ends, lowest, constant)
+                    pairs[row, at], ends[row, at], lowest[row, at] = k * size + m, on_ends, cost
+                    count += 1
+                    if count == width:  # the dearest makes room, and lives on in the fallback
+                        count -= 1
+                        fallback = min(fallback, lowest[row, count])
+        options.counts[row], options.fallbacks[row] = count, fallback
 
 
 @kernel
@@ -95,7 +94,7 @@ def spanning_cost(costs: Floats) -> float:
 
 
 @kernel
-def bound_backbones(
+def _bound(
     options: Options, links: Links, state: Ints, multipliers: Floats, work: Floats, successor: Ints
 ) -> tuple[float, float]:
     """The bound without its spanning tree, and that tree's cost.
@@ -103,7 +102,15 @@ def bound_backbones(
     Leaves in work[0] what closing each link would cost (both directions), and in work[1] each link's load.
     """
     size = len(state)
-    regret, load, arcs, lengths, detours, traffic, at_stake = work[0], work[1], work[2], work[3], work[4], work[5], work[6]
+    regret, load, arcs, lengths, detours, traffic, at_stake = (
+        work[0],
+        work[1],
+        work[2],
+        work[3],
+        work[4],
+        work[5],
+        work[6],
+    )
     for k in range(size):
         for m in range(size):
             arcs[k, m] = FAR if state[k, m] == CLOSED else links.arc_costs[k, m] - multipliers[k, m]
@@ -124,26 +131,26 @@ def bound_backbones(
                     detour = min(detour, arcs[k, other] + lengths[other, m])
             detours[k, m] = detour
 
-    total = options.constant
+    total = 0.0
     flat_lengths, flat_detours = lengths.reshape(-1), detours.reshape(-1)
     flat_traffic, flat_at_stake = traffic.reshape(-1), at_stake.reshape(-1)
-    for r in range(len(options.weights)):
-        best = second = options.fallbacks[r]
+    counts, weights, fallbacks, pairs, ends, lowest = options
+    for r in range(len(weights)):
+        best = second = fallbacks[r]
         choice = -1
-        for option in range(options.starts[r], options.starts[r + 1]):
-            if options.lowest[option] >= second:
+        for option in range(counts[r]):
+            if lowest[r, option] >= second:
                 break
-            cost = options.ends[option] + flat_lengths[options.pairs[option]]
+            cost = ends[r, option] + flat_lengths[pairs[r, option]]
             if cost < best:
                 best, second, choice = cost, best, option
             elif cost < second:
                 second = cost
-        weight = options.weights[r]
-        total += weight * best
+        total += weights[r] * best
         if choice >= 0:
-            pair = options.pairs[choice]
-            flat_traffic[pair] += weight
-            flat_at_stake[pair] += weight * (min(second, options.ends[choice] + flat_detours[pair]) - best)
+            pair = pairs[r, choice]
+            flat_traffic[pair] += weights[r]
+            flat_at_stake[pair] += weights[r] * (min(second, ends[r, choice] + flat_detours[pair]) - best)
 
     for k in range(size):
         for m in range(size):
@@ -176,66 +183,72 @@ def bound_backbones(
 def search_backbones(
     options: Options,
     links: Links,
-    states: Ints,
+    state: Ints,
     multipliers: Floats,
+    trail: Ints,
     depth: int,
     cutoff: float,
     budget: int,
 ) -> tuple[int, int, bool]:
-    """Goes on with a depth-first search, whose stack is the first `depth` entries of `states` and `multipliers`.
+    """Goes on with a depth-first search. Each of the first `depth` rows of `trail` holds a decided link's two ends,
+    and whether its other choice is still to be tried.
 
-    Returns the new depth, the nodes explored, and whether it stopped at a whole backbone whose bound is below the
-    cutoff. That backbone is then in entry `depth`.
+    Returns the new depth (-1 at the end), the nodes explored, and whether it stopped because `state` is a whole
+    backbone with a bound below the cutoff. The caller then solves that one, and calls `backtrack`.
     """
-    size = states.shape[1]
+    size = len(state)
     work, successor = np.empty((7, size, size)), np.empty((size, size), dtype=np.int64)
     regret, load = work[0], work[1]
     for explored in range(budget):
-        if depth == 0:
-            return 0, explored, False
-        depth -= 1
-        state, prices = states[depth], multipliers[depth]
-        is_whole = True
-        for k in range(size):
-            for m in range(k):
-                is_whole = is_whole and state[k, m] != FREE
-
+        if depth < 0:
+            return depth, explored, False
+        is_whole = depth == len(trail)
         base = tree = 0.0
         rounds, pace = (30 if is_whole else 4), 1.5
         for round_ in range(rounds):
             before = base + tree
-            base, tree = bound_backbones(options, links, state, prices, work, successor)
+            base, tree = _bound(options, links, state, multipliers, work, successor)
             if base + tree >= cutoff or round_ == rounds - 1:
                 break
             if round_ and base + tree <= before:
                 pace *= 0.6
-            if not _step(links, state, load, pace * (cutoff - base - tree), prices):
+            if not _step(links, state, load, pace * (cutoff - base - tree), multipliers):
                 break
         if base + tree >= cutoff:
+            depth = backtrack(state, multipliers, trail, depth)
             continue
         if is_whole:
             return depth, explored + 1, True
 
-        tail, head, doubt, is_narrowed = 0, 0, -1.0, False
+        tail, head, doubt, decided = 0, 0, -FAR, depth
         for k in range(size):
             for m in range(k):
                 if state[k, m] == FREE:
                     price = links.prices[k, m]
                     if base + tree + regret[k, m] - price >= cutoff or base + price - regret[k, m] >= cutoff:
                         state[k, m] = state[m, k] = OPEN if regret[k, m] > price else CLOSED
-                        is_narrowed = True
+                        trail[depth, 0], trail[depth, 1], trail[depth, 2] = k, m, False
+                        depth += 1
                     elif regret[k, m] + 1e-6 * price > doubt:
                         tail, head, doubt = k, m, regret[k, m] + 1e-6 * price
-        depth += 1
-        if not is_narrowed:
-            for k in range(size):
-                for m in range(size):
-                    states[depth, k, m], multipliers[depth, k, m] = state[k, m], prices[k, m]
-            likely = OPEN if regret[tail, head] >= links.prices[tail, head] else CLOSED
-            state[tail, head] = state[head, tail] = OPEN - likely
-            states[depth, tail, head] = states[depth, head, tail] = likely
+        if depth == decided:
+            state[tail, head] = state[head, tail] = OPEN if regret[tail, head] >= links.prices[tail, head] else CLOSED
+            trail[depth, 0], trail[depth, 1], trail[depth, 2] = tail, head, True
             depth += 1
     return depth, budget, False
+
+
+@kernel
+def backtrack(state: Ints, multipliers: Floats, trail: Ints, depth: int) -> int:
+    """Undoes decisions up to the last one with a choice left, and takes that choice. Returns the new depth."""
+    for at in range(depth - 1, -1, -1):
+        k, m = trail[at, 0], trail[at, 1]
+        multipliers[k, m] = multipliers[m, k] = 0.0
+        state[k, m] = state[m, k] = OPEN - state[k, m] if trail[at, 2] else FREE
+        if trail[at, 2]:
+            trail[at, 2] = False
+            return at + 1
+    return -1
 
 
 @kernel

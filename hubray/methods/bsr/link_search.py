@@ -2,78 +2,93 @@
 
 import numpy as np
 
-from hubray.methods.bsr.link_bound import FREE, OPEN, Links, Options, list_options, search_backbones, spanning_cost
+from hubray.methods.bsr.link_bound import (
+    FREE,
+    OPEN,
+    Links,
+    Options,
+    backtrack,
+    fill_options,
+    search_backbones,
+    spanning_cost,
+)
 from hubray.methods.incumbent import Incumbent
-from hubray.methods.kernels import STEPS_BETWEEN_CHECKS, closure
+from hubray.methods.kernels import FAR, STEPS_BETWEEN_CHECKS, batches, closure, min_plus
 from hubray.methods.subproblem import Network, solve_network
-from hubray.methods.subproblem.allocation import spoke_costs, with_hubs_at_home
+from hubray.methods.subproblem.allocation import FORBIDDEN, spoke_costs, with_hubs_at_home
 from hubray.methods.subproblem.network import end_costs, merged_demand
 from hubray.methods.subproblem.potentials import Potentials
 from hubray.problem.arrays import Floats, Ints
 
-import os
-_SWEEPS = int(os.environ.get("SW", 3))
-STATS = [0, 0, 0, 0]
+_SWEEPS = 3
+_MOST_OPTIONS = 10**7
+_MANY_HUBS = 12
+"""With more, even the search's first dive is long, so a spanning tree is tried before it."""
 
 
 def search_links(hubs: Ints, incumbent: Incumbent, most_nodes: float = np.inf) -> bool:
     """Whether the search finished. If so, no solution on these hubs costs less than the incumbent's cutoff."""
     problem, run, size = incumbent.problem, incumbent.run, len(hubs)
-    arc_costs, prices, flow_bounds = (
+    distance, prices, flow_bounds = (
         matrix[hubs].take(hubs, axis=1) for matrix in (problem.distance, problem.link_costs, problem.flow_bounds)
     )
-    links = Links(problem.alpha * arc_costs, prices, flow_bounds)
-    hub_cost = problem.hub_costs[hubs].sum()
-    STATS[0] += 1
-    options = _options(hubs, links, incumbent, incumbent.cutoff - hub_cost - spanning_cost(prices))
-    if options is None:
+    links, hub_cost = Links(problem.alpha * distance, prices, flow_bounds), problem.hub_costs[hubs].sum()
+    if size > _MANY_HUBS and most_nodes < np.inf:
+        solve_network(Network.spanning(hubs, prices + distance * problem.demand.sum() / size), incumbent)
+    routes = _routes(hubs, links, incumbent, incumbent.cutoff - hub_cost - spanning_cost(prices))
+    if routes is None:
         return True
-    STATS[1] += 1
 
-    states = np.empty((size * (size - 1) // 2 + 2, size, size), dtype=np.int64)
-    multipliers = np.zeros(states.shape)
-    states[0] = FREE * (1 - np.eye(size))
-    depth, budget = 1, max(1, STEPS_BETWEEN_CHECKS // (20 * (len(options.pairs) // size + len(options.weights) + size**3)))
-    while depth and most_nodes > 0:
-        cutoff = incumbent.cutoff - hub_cost
-        depth, explored, is_found = search_backbones(
-            options, links, states, multipliers, depth, cutoff, int(min(budget, most_nodes))
-        )
+    options, constant = routes
+    state, multipliers = FREE * (1 - np.eye(size, dtype=np.int64)), np.zeros((size, size))
+    trail, depth = np.empty((size * (size - 1) // 2, 3), dtype=np.int64), 0
+    budget = max(1, STEPS_BETWEEN_CHECKS // (8 * (4 * len(options.weights) + size**3)))
+    while depth >= 0 and most_nodes > 0:
+        cutoff, nodes = incumbent.cutoff - hub_cost - constant, int(min(budget, most_nodes))
+        depth, explored, is_found = search_backbones(options, links, state, multipliers, trail, depth, cutoff, nodes)
         most_nodes -= explored
-        STATS[2] += explored
         if is_found:
-            STATS[3] += 1
-            solve_network(Network(hubs, np.argwhere(np.triu(states[depth] == OPEN))), incumbent)
+            solve_network(Network(hubs, np.argwhere(np.triu(state == OPEN))), incumbent)
+            depth = backtrack(state, multipliers, trail, depth)
         run.check_time()
-    return not depth
+    return depth < 0
 
 
-def _options(hubs: Ints, links: Links, incumbent: Incumbent, budget: float) -> Options | None:
-    """None if routing alone is already known to exceed the budget."""
-    problem, run = incumbent.problem, incumbent.run
-    shortest = closure(links.arc_costs, run)
-    lowest = np.zeros_like(shortest) if problem.has_flow_bounds else shortest
-    if not problem.is_single:
-        demand = merged_demand(problem)
-        origins, destinations = np.array(np.nonzero(demand))
-        shifts = np.zeros((len(origins), len(hubs)))
-        return list_options(demand[origins, destinations], origins, destinations, *end_costs(problem, hubs), shifts, lowest)
-
-    # Each pair may choose hubs of its own, but pays its share of the two nodes' costs there. Potentials that add up
-    # to nothing on any one allocation make it pay more for straying from the others.
-    spokes = with_hubs_at_home(spoke_costs(problem, hubs), hubs)
-    potentials = Potentials(problem.demand, shortest, spokes.argmin(axis=1), incumbent.cost, run)
-    for sweep in range(_SWEEPS + 1):
-        costs = spokes + potentials.costs
-        least = costs.min(axis=1)
-        if not problem.has_flow_bounds or True:
-            if least.sum() >= budget:
+def _routes(hubs: Ints, links: Links, incumbent: Incumbent, budget: float) -> tuple[Options, float] | None:
+    """The commodities' options and a constant cost; None if routing on all links already exceeds the budget."""
+    problem, run, size = incumbent.problem, incumbent.run, len(hubs)
+    shortest, potentials, constant = closure(links.arc_costs, run), None, 0.0
+    if problem.is_single:
+        # Each pair may choose hubs of its own, but pays its share of the two nodes' costs there. Potentials, which
+        # add up to nothing on any one allocation, make it pay more for straying from the other pairs.
+        spokes = with_hubs_at_home(spoke_costs(problem, hubs), hubs)
+        potentials = Potentials(problem.demand, shortest, spokes.argmin(axis=1), incumbent.cost, run)
+        for sweeps_left in range(_SWEEPS * potentials.can_improve, -1, -1):
+            costs = spokes + potentials.costs
+            least = costs.min(axis=1, keepdims=True)
+            if (constant := least.sum()) >= budget:
                 return None
-        if sweep < _SWEEPS and potentials.can_improve:
-            potentials.sweep(costs)
-    weights = np.where(potentials.node_weights > 0, potentials.node_weights, 1.0)[:, None]
-    shares: Floats = np.minimum(costs - least[:, None], 1e200) / weights
-    shares[costs > 1e280] = 1e290
-    pairs = potentials.weights, potentials.origins, potentials.destinations
-    options = list_options(*pairs, shares, shares, potentials.values * potentials.unit, lowest)
-    return options._replace(constant=options.constant + least.sum())
+            if sweeps_left:
+                potentials.sweep(costs)
+        is_allowed, node_weights = costs < FORBIDDEN, potentials.node_weights[:, None]
+        firsts = lasts = np.divide(
+            costs - least, node_weights, np.full(costs.shape, FAR), where=is_allowed & (node_weights > 0)
+        )
+        origins, destinations, weights = potentials.origins, potentials.destinations, potentials.weights
+    else:
+        demand, (firsts, lasts) = merged_demand(problem), end_costs(problem, hubs)
+        if (demand * min_plus(min_plus(firsts, shortest, run), lasts.T, run)).sum() >= budget:
+            return None
+        origins, destinations = np.array(np.nonzero(demand))
+        weights = demand[origins, destinations]
+
+    count = len(weights)
+    shape = count, min(size * (size - 1) + 1, 32, max(4, _MOST_OPTIONS // max(1, count)))
+    counts, pairs = np.empty(count, dtype=np.int64), np.empty(shape, dtype=np.int64)
+    options = Options(counts, weights, np.empty(count), pairs, np.empty(shape), np.empty(shape))
+    lowest: Floats = shortest * (not problem.has_flow_bounds)  # multipliers can discount an arc to nothing
+    for start, stop in batches(count, 20 * size**2, run):
+        part = slice(start, stop)
+        shifts = np.zeros((stop - start, size)) if potentials is None else potentials.of_pairs(part)
+        fill_options(options, start, origins[part], destinations[part], firsts, lasts, shifts, lowest)
+    return options, constant

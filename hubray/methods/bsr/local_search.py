@@ -10,6 +10,8 @@ from hubray.methods.protocol import Run
 from hubray.problem import Problem
 from hubray.problem.arrays import Floats, Ints
 
+_MOST_PASSES = 4
+
 
 def rounded(node: Node, openness: Floats) -> Ints:
     """The positions of the most open hubs, as many as are open in all."""
@@ -29,19 +31,26 @@ def improved(chosen: Ints, node: Node, relaxation: Relaxation, problem: Problem,
         totals[base] = math.inf
         return totals
 
-    cost, unchanged = with_one_more(chosen[1:])[chosen[0]], 0
-    while unchanged <= len(chosen):
-        # Each hub in turn is taken out and replaced by the best one, or dropped; then one more is tried.
-        is_adding = unchanged == len(chosen)
-        base, unchanged = chosen if is_adding else chosen[1:], unchanged + 1
-        chosen = np.roll(chosen, -1)
-        options = []
-        if len(base) < min(node.most, len(node.hubs)):
-            totals = with_one_more(base)
-            options.append((totals.min(), np.append(base, totals.argmin())))
-        if not is_adding and len(base) >= node.fewest:
-            options.append((with_one_more(base[1:])[base[0]], base))
-        for option_cost, option in options:
-            if option_cost < cost - 1e-9 * abs(cost):
-                cost, chosen, unchanged = option_cost, option, 0
+    cost = with_one_more(chosen[1:])[chosen[0]]
+
+    def accept(hubs: Ints, their_cost: float) -> bool:
+        nonlocal chosen, cost
+        if is_better := their_cost < cost - 1e-9 * abs(cost):
+            chosen, cost = hubs, their_cost
+        return is_better
+
+    def add_best_to(base: Ints) -> bool:
+        totals = with_one_more(base)
+        return accept(np.append(base, totals.argmin()), totals.min())
+
+    for _ in range(_MOST_PASSES):
+        while len(chosen) < min(node.most, len(node.hubs)) and add_best_to(chosen):
+            pass
+        before = cost
+        for hub in chosen:
+            others = chosen[chosen != hub]
+            if not (len(others) >= node.fewest and accept(others, with_one_more(others[1:])[others[0]])):
+                add_best_to(others)
+        if cost == before:
+            break
     return chosen

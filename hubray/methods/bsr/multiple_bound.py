@@ -16,22 +16,23 @@ from hubray.methods.subproblem.network import end_costs, merged_demand
 from hubray.problem import Problem
 from hubray.problem.arrays import Bools, Floats, Ints
 
-import os
-_MOST_CUT_ENTRIES = int(os.environ.get("MC", 20000))
+_MOST_CUT_ENTRIES = 8000
 """Groups times hubs. More groups need fewer rounds, but make each LP slower."""
-_MOST_LIFTING_STEPS = float(os.environ.get("ML", 2e10))
-"""Commodities times hubs squared. Beyond it, cuts are lifted by the cheaper rule until hubs have been eliminated."""
+_MOST_PAIRS = 4000
+"""A commodity with more pairs of hubs than this to lift is lifted through a potential, in linear time."""
+_MOST_IDLE_ROUNDS = 3
 _MOST_CLIENT_COSTS = 4 * 10**6
+_DEVEX = 1
 
 
 class MultipleAllocationBound:
     """The master LP has the hubs' z, then one variable for each group of commodities: its cost above `_floors`."""
 
     def __init__(self, problem: Problem, hubs: Ints, arc_costs: Floats, start: Ints, scale: float, run: Run) -> None:
-        """`arc_costs` are the shortest paths between `hubs`; `start` is a good hub set, `scale` its cost."""
+        """`arc_costs` are the shortest paths between `hubs`; `start` holds the positions of good hubs."""
         self._problem, self._run, self._scale = problem, run, scale
         self._hubs, self._arcs = hubs, arc_costs
-        self._z = np.isin(hubs, start).astype(np.float64)
+        self._z = np.bincount(start, minlength=len(hubs)).astype(np.float64)
         self._set_tables(np.zeros(len(hubs), dtype=bool))
 
         self._demand = demand = merged_demand(problem)
@@ -48,7 +49,6 @@ class MultipleAllocationBound:
         self._idle_rounds = np.empty(0, dtype=np.int64)
         self._group_costs = np.full(group_count, -math.inf)
         self._program: Program | None = None
-        self._by_pairs = False
 
     def improve(self, node: Node, cutoff: float) -> LinearBound:
         self._set_tables(node.is_open)
@@ -98,13 +98,13 @@ class MultipleAllocationBound:
         """Adds the violated cuts, and says whether there were any."""
         count = len(self._hubs)
         constants, coefficients = -self._floors, np.zeros((len(self._floors), count))
-        support = np.flatnonzero(self._z > 1e-7)
-        by_pairs = self._by_pairs or len(self._weights) * count**2 <= _MOST_LIFTING_STEPS
+        point = self._z * (self._z > 1e-7)
+        support = np.flatnonzero(point)
         tables = self._access, self._distribution, self._arcs, self._to_hub, self._from_hub
-        steps = count * (count // 4 * by_pairs + 2 * len(support)) + 200 * len(support)
+        steps = count * (10 + len(support)) + 200 * len(support)
         for start, stop in batches(len(self._weights), steps, self._run):
             commodities, weights = self._commodities[start:stop], self._weights[start:stop]
-            add_cuts(commodities, weights, *tables, support, self._z, by_pairs, constants, coefficients)
+            add_cuts(commodities, weights, *tables, support, point, _MOST_PAIRS, constants, coefficients)
 
         # Costs above the floor are at least 0, so no hub saves more than the constant, and a cut may be scaled down.
         constants = np.maximum(constants - ROUNDING_MARGIN * (constants + self._floors), 0.0)
@@ -117,8 +117,7 @@ class MultipleAllocationBound:
         self._idle_rounds = np.append(self._idle_rounds, np.zeros_like(new))
         if self._program is not None:
             self._add_rows(self._program, len(self._groups) - len(new))
-        self._by_pairs = by_pairs or not len(new)
-        return bool(len(new)) or not by_pairs
+        return bool(len(new))
 
     def _solve_master(self, node: Node, has_new_cuts: bool = True) -> LinearBound:
         count, unit = len(self._hubs), self._scale / 1000
@@ -142,7 +141,7 @@ class MultipleAllocationBound:
         margin = ROUNDING_MARGIN * (constant + savings.sum() + hub_costs.sum())
 
         self._idle_rounds = np.where(duals > 0, 0, self._idle_rounds + 1)
-        is_stale = self._idle_rounds > int(os.environ.get("ID", 3))
+        is_stale = self._idle_rounds > _MOST_IDLE_ROUNDS
         program.delete_rows(1 + np.flatnonzero(is_stale))
         self._groups, self._constants = self._groups[~is_stale], self._constants[~is_stale]
         self._coefficients, self._idle_rounds = self._coefficients[~is_stale], self._idle_rounds[~is_stale]
@@ -152,7 +151,7 @@ class MultipleAllocationBound:
         is_hub, flags = np.arange(len(cost)) < len(self._hubs), np.zeros(len(cost), dtype=np.int64)
         counting = sparse.csr_array(is_hub[None] * 1.0)
         model = Model(cost, np.where(is_hub, 1.0, math.inf), flags > 0, flags, counting, np.zeros(1), np.zeros(1))
-        program = Program(model, presolve="off", simplex_dual_edge_weight_strategy=int(os.environ.get("EW", 1)))
+        program = Program(model, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
         self._add_rows(program, 0)
         return program
 

@@ -1,6 +1,7 @@
 """The search over hubs: bound, eliminate, branch, and solve what is left."""
 
-from collections.abc import Iterator
+import itertools
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -17,12 +18,13 @@ from hubray.methods.kernels import closure
 from hubray.methods.protocol import Outcome, OutOfTime, Run
 from hubray.methods.subproblem import Network, solve_network
 from hubray.problem import Problem
-from hubray.problem.arrays import Floats, Ints
+from hubray.problem.arrays import Ints
 
-import os
-_PATIENCE = int(os.environ.get("PA", 3))
-_LEAST_PROGRESS = float(os.environ.get("LP", 0.2))
+_PATIENCE = 3
+_LEAST_PROGRESS = 0.3
 """A node is branched on once its last `_PATIENCE` rounds have closed less than this share of its gap."""
+_BRANCHING_OPENNESS = 0.8
+_LONGEST_LIST = 100
 _HEURISTIC_LINK_NODES = 200
 
 Task = tuple[Node, Relaxation, Ints]
@@ -78,13 +80,17 @@ class HubSearch:
             return
         arc_costs = closure(problem.alpha * problem.distance[hubs][:, hubs], self._run)
         kind = SingleAllocationBound if problem.is_single else MultipleAllocationBound
-        assert incumbent.solution is not None
-        start = np.array(incumbent.solution.hubs)
-        if not np.isin(start, hubs).all():
-            start = hubs[[one_hub_costs(problem)[hubs].argmin()]]
-        relaxation = kind(problem, hubs, arc_costs, start, incumbent.cost, self._run)
-        self._try(hubs[local_search.improved(np.searchsorted(hubs, start), node, relaxation, problem, self._run)])
-        relaxation = kind(problem, hubs, arc_costs, np.intersect1d(incumbent.solution.hubs, hubs), incumbent.cost, self._run)
+
+        def relax() -> tuple[Relaxation, Ints]:
+            assert incumbent.solution is not None
+            start = np.flatnonzero(np.isin(hubs, incumbent.solution.hubs))
+            start = start if len(start) else np.array([one_hub_costs(problem)[hubs].argmin()])
+            return kind(problem, hubs, arc_costs, start, incumbent.cost, self._run), start
+
+        first_cost, (relaxation, start) = incumbent.cost, relax()
+        self._try(hubs[local_search.improved(start, node, relaxation, problem, self._run)])
+        if 0 < incumbent.cost < first_cost:  # a relaxation takes its scale and first point from the incumbent
+            relaxation, _ = relax()
         self._stack.append((node, relaxation, np.arange(len(hubs))))
 
     def _explore(self, node: Node, relaxation: Relaxation) -> None:
@@ -101,7 +107,6 @@ class HubSearch:
             )
             self._present_bound = node.bound
             self._run.record(bound=self._bound())
-            if os.environ.get("V"): print(self._nodes, len(self._stack), f"{self._run.elapsed():.3f} gap {(1-node.bound/incumbent.cost)*100:.4f} ub {incumbent.cost:.7g} K {len(kept)} open {node.is_open.sum()} {node.fewest}-{node.most} frac {((linear.openness>.03)&(linear.openness<.97)).sum()} z {linear.openness.sum():.2f}")
             if node.bound >= incumbent.cutoff:
                 return
             linear = replace(linear, prices=linear.prices[kept], openness=linear.openness[kept])
@@ -124,21 +129,34 @@ class HubSearch:
             self._try(node.hubs[local_search.improved(chosen, node, relaxation, self._problem, self._run)])
 
     def _branch(self, node: Node, relaxation: Relaxation, linear: LinearBound) -> None:
+        """On the number of hubs if that is in doubt, else on a hub. The child pushed last is explored first."""
         everything, count = np.arange(len(node.hubs)), linear.openness.sum()
         has_links = self._problem.has_link_costs
         if node.fewest < node.most and (has_links or abs(count - round(count)) > 0.1):
             at_most = int(np.clip(np.floor(count + 0.1), node.fewest, node.most - 1))
-            children = [replace(node, fewest=at_most + 1), replace(node, most=at_most)]
-            self._stack += [(child, relaxation, everything) for child in children[:: 1 if count - at_most < 0.5 or has_links else -1]]
-        elif has_links and (client_costs := relaxation.client_costs()) is not None:
-            for hubs in promising_hub_sets(node, client_costs, self._incumbent):
-                self._nodes += 1
-                self._solve(hubs)
-        else:
-            hub = _most_doubtful(node, linear.openness)
+            more, fewer = replace(node, fewest=at_most + 1), replace(node, most=at_most)
+            children = (more, fewer) if has_links or count - at_most < 0.5 else (fewer, more)
+            self._stack += [(child, relaxation, everything) for child in children]
+        elif not (has_links and self._has_listed(node, relaxation)):
+            hub = np.where(node.is_open, np.inf, np.abs(linear.openness - _BRANCHING_OPENNESS)).argmin()
             others = everything[everything != hub]
             self._stack.append((node.on_hubs(others), relaxation, others))
             self._stack.append((replace(node, is_open=node.is_open | (everything == hub)), relaxation, everything))
+
+    def _has_listed(self, node: Node, relaxation: Relaxation) -> bool:
+        """Solves every promising hub set of the node, unless branching looks cheaper."""
+        client_costs = relaxation.client_costs()
+        if client_costs is None:
+            return False
+        hub_sets: Iterable[Ints] = promising_hub_sets(node, client_costs, self._incumbent)
+        if self._problem.is_single:  # branching refits the potentials, which shortens the list
+            hub_sets = list(itertools.islice(hub_sets, _LONGEST_LIST + 1))
+            if len(hub_sets) > _LONGEST_LIST:
+                return False
+        for hubs in hub_sets:
+            self._nodes += 1
+            self._solve(hubs)
+        return True
 
     def _try(self, hubs: Ints) -> bool:
         """Prices a hub set with bounded effort. False if that was done before."""
@@ -164,7 +182,3 @@ class HubSearch:
             yield
         finally:
             self._subproblem_seconds += self._run.elapsed() - start
-
-
-def _most_doubtful(node: Node, openness: Floats) -> int:
-    return int(np.where(node.is_open, np.inf, np.abs(openness - float(os.environ.get("BR", 0.6)))).argmin())

@@ -20,12 +20,12 @@ from hubray.problem.arrays import Floats, Ints
 
 _FIRST_TEMPERATURE = 0.015
 """As a share of the first incumbent's cost."""
-_TEMPERATURE_BY_GAP = 0.3
+_TEMPERATURE_BY_GAP = 0.15
 
 
 class SingleAllocationBound:
     def __init__(self, problem: Problem, hubs: Ints, arc_costs: Floats, start: Ints, scale: float, run: Run) -> None:
-        """`arc_costs` bound the paths between `hubs` from below; `start` is a good hub set, `scale` its cost."""
+        """`arc_costs` bound the paths between `hubs` from below; `start` holds the positions of good hubs."""
         self._run, self._scale = run, scale
         self._hubs, self._hub_costs = hubs, problem.hub_costs[hubs]
         self._spoke_costs = np.minimum(spoke_costs(problem, hubs), 4 * scale)
@@ -38,6 +38,7 @@ class SingleAllocationBound:
         on_count = -scale / (3 * problem.p) if problem.p else 0.0
         self._multipliers = np.append(np.sort(self.client_costs(), axis=1)[:, typical_rank], on_count)
         self._slack: Floats | None = None
+        self._is_converged = True
 
     def improve(self, node: Node, cutoff: float) -> LinearBound:
         if self._slack is not None:
@@ -47,12 +48,12 @@ class SingleAllocationBound:
         costs[node.hubs[opened]] += 4 * self._scale
         costs[node.hubs[opened], opened] = at_home
 
-        if node.bound > 0:
+        if node.bound > 0 and self._is_converged:
             by_gap = max(_TEMPERATURE_BY_GAP * (cutoff - node.bound), 1e-9 * self._scale)
             self._temperature = min(self._temperature, max(self._temperature / 3, by_gap))
         by_hub = self._temperature / self._usual_count
         dual = FacilityDual(costs, self._hub_costs, node, self._temperature * self._shares, by_hub)
-        point = dual.maximise(self._multipliers, self._run)
+        point, self._is_converged = dual.maximise(self._multipliers, self._run)
         self._multipliers = point.multipliers
         if self._potentials.can_improve:
             self._slack = dual.slack(point, self._potentials.node_weights)

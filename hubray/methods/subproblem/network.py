@@ -5,6 +5,7 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse.csgraph import minimum_spanning_tree
 
 from hubray.methods.kernels import FAR
 from hubray.problem import Problem, Solution
@@ -21,6 +22,12 @@ class Network:
     @classmethod
     def complete(cls, hubs: Ints) -> "Network":
         return cls(hubs, np.array(list(itertools.combinations(range(len(hubs)), 2)), dtype=np.int64).reshape(-1, 2))
+
+    @classmethod
+    def spanning(cls, hubs: Ints, weights: Floats, also: Bools | bool = False) -> "Network":
+        """The links of a minimum spanning tree, and those that are `also` wanted. Both arrays are hub by hub."""
+        tree = minimum_spanning_tree(np.triu(1 + weights / (weights.max() or 1.0), 1)).toarray() > 0  # 0 is no edge
+        return cls(hubs, np.argwhere(np.triu(tree | tree.T | also, 1)))
 
     def at_links(self, matrix: Floats) -> Floats:
         """The entries of a node-by-node matrix, one for each link."""

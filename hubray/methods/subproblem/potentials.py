@@ -19,9 +19,9 @@ Units = NDArray[np.int32]
 
 _LONGEST = 2**27
 """In units. Sums of up to 15 such terms fit in 32 bits."""
-_STEP = 6.0
+_STEP = 3.0
 """How many times its fair share of a node's slack a pair reacts to. Far more than this oscillates."""
-_MOST_VALUES = 2 * 10**8
+_MOST_VALUES = 10**8
 """Potentials are stored, and can be improved, only while they take no more entries than this."""
 
 
@@ -61,14 +61,14 @@ class Potentials:
     def can_improve(self) -> bool:
         return 0 < len(self.weights) * len(self._arcs) <= _MOST_VALUES
 
-    @property
-    def values(self) -> Units:
-        """Pair by hub, in units."""
-        if self._values is None:
-            self._values = self._to_anchor[self.destinations]
-            for start, stop in batches(len(self.weights), 20 * len(self._arcs), self._run):
-                self._values[start:stop] -= self._from_anchor[self.origins[start:stop]]
-        return self._values
+    def of_pairs(self, pairs: slice) -> Floats:
+        """Pair by hub: the potentials, as unit costs."""
+        return (self._first_values(pairs) if self._values is None else self._values[pairs]) * self.unit
+
+    def _first_values(self, pairs: slice) -> Units:
+        values = self._to_anchor[self.destinations[pairs]]
+        values -= self._from_anchor[self.origins[pairs]]
+        return values
 
     def on_hubs(self, kept: Ints) -> "Potentials":
         """A copy for some of the hubs."""
@@ -81,6 +81,8 @@ class Potentials:
 
     def sweep(self, slack: Floats) -> None:
         """Moves cost towards the allocations that look best. `slack` is how much worse each one looks, node by hub."""
+        if self._values is None:
+            self._values = self._first_values(slice(None))
         gain = _STEP / np.where(self.node_weights > 0, self.node_weights, 1.0)
         lowest = slack.min(axis=1, keepdims=True)
         pressure = np.minimum(slack - lowest, 4 * _LONGEST * self.unit / gain[:, None]) * (gain / self.unit)[:, None]
@@ -94,7 +96,7 @@ class Potentials:
                 self.origins[pairs],
                 self.destinations[pairs],
                 self.weights[pairs],
-                self.values[pairs],
+                self._values[pairs],
                 self._arcs,
                 reverse_arcs,
                 labels,
