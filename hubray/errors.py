@@ -1,6 +1,7 @@
 """Errors that are shown to the user as a message, without a traceback."""
 
 import difflib
+import warnings
 from collections.abc import Iterable
 
 
@@ -10,6 +11,18 @@ class HubrayError(Exception):
 
 class InputError(HubrayError, ValueError):
     """A spec, flag, array or data file that is wrong or ambiguous."""
+
+
+class InputWarning(UserWarning):
+    """Input that was read, but perhaps not as its author meant."""
+
+
+class StoreError(HubrayError):
+    """A campaign's folder cannot be used: it is locked, full, read-only or of a newer format."""
+
+
+class ClusterError(HubrayError):
+    """Ray could not be started or reached, or has no node for a run."""
 
 
 class EngineError(HubrayError):
@@ -22,6 +35,10 @@ class TooLargeError(HubrayError, MemoryError):
 
 class InvalidSolutionError(HubrayError, ValueError):
     """A solution that breaks a rule of its problem."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=2)
 
 
 def did_you_mean(word: object, choices: Iterable[str]) -> str:

@@ -60,7 +60,9 @@ def _load_as_in_or_library(selection: Selection) -> Instance:
 
 
 _SIZES = range(_BANDS, _DISTRICTS + 1, _BANDS)
-AP = Dataset("Australia Post as the paper uses it: no self flows", _load_as_in_paper, _SIZES, _DISTRICTS)
+AP = Dataset(
+    "Australia Post as the paper uses it: no self flows", _load_as_in_paper, _SIZES, _DISTRICTS, files=("APdata200",)
+)
 AP_ORLIB = Dataset(
     "Australia Post as in the OR-Library",
     _load_as_in_or_library,
@@ -70,4 +72,5 @@ AP_ORLIB = Dataset(
     alpha=0.75,
     theta=2.0,
     cost_tables=("loose", "tight"),
+    files=tuple(name for name in public_files.CHECKSUMS if name != "CAB.txt"),
 )

@@ -12,4 +12,4 @@ def _load(selection: Selection) -> Instance:
     return Instance(rows[..., 2], rows[..., 3])
 
 
-CAB = Dataset("the first n of 100 US cities (O'Kelly)", _load, sizes=range(2, 101), default_n=100)
+CAB = Dataset("the first n of 100 US cities (O'Kelly)", _load, sizes=range(2, 101), default_n=100, files=("CAB.txt",))

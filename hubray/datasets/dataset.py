@@ -1,8 +1,8 @@
 """What a source of instances offers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hubray.problem import Instance
 
@@ -23,7 +23,7 @@ class Dataset:
 
     summary: str
     load: Callable[[Selection], Instance]
-    sizes: Sequence[int]
+    sizes: range
     default_n: int | None = None
     gamma: float = 1.0
     alpha: float = 0.2
@@ -32,6 +32,26 @@ class Dataset:
     cost_tables: tuple[str, ...] = ()
     """The values of `hub_costs` that the dataset itself supplies."""
     has_link_costs: bool = False
+    files: tuple[str, ...] = ()
+    """The public files that it may need."""
     generator: str | None = None
     """Names the recipe of a generated dataset. With n and the seed it stands for the content, which then need not
     be generated to know whether a run is done. A changed recipe needs a new name."""
+
+    @property
+    def size_range(self) -> str:
+        steps = f" in steps of {self.sizes.step}" if self.sizes.step > 1 else ""
+        return f"{self.sizes[0]} to {self.sizes[-1]:,}{steps}"
+
+    @classmethod
+    def of(cls, instance: Instance, summary: str = "arrays", **defaults: Any) -> "Dataset":
+        """One network, of which a smaller n takes the first nodes."""
+        return cls(
+            summary,
+            lambda selection: instance.first(selection.n),
+            range(1, instance.n + 1),
+            instance.n,
+            cost_tables=() if instance.hub_costs is None else ("file",),
+            has_link_costs=instance.link_costs is not None,
+            **defaults,
+        )

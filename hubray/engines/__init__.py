@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from hubray.engines.protocol import Engine
 
 ENGINES = {"gurobi": "hubray.engines.gurobi", "scip": "hubray.engines.scip"}
+ENGINE_PACKAGES = {"gurobi": "gurobipy", "scip": "pyscipopt"}
 
 
 def load_engine(name: str) -> "Engine":

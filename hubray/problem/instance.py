@@ -72,5 +72,19 @@ class Instance:
             digest.update(b"none" if array is None else repr(array.shape).encode() + array.astype("<f8").tobytes())
         return digest.hexdigest()[:16]
 
+    def first(self, n: int) -> "Instance":
+        """The network of the first n nodes."""
+        if n == self.n:
+            return self
+        return Instance(
+            self.demand[:n, :n],
+            self.distance[:n, :n],
+            names=self.names and self.names[:n],
+            coordinates=None if self.coordinates is None else self.coordinates[:n],
+            hub_costs=None if self.hub_costs is None else self.hub_costs[:n],
+            link_costs=None if self.link_costs is None else self.link_costs[:n, :n],
+            candidates=self.candidates[:n],
+        )
+
     def __repr__(self) -> str:
         return f"Instance(n={self.n}, content_hash={self.content_hash!r})"

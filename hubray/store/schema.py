@@ -11,7 +11,7 @@ PARAMETER_COLUMNS = {
     "dataset": _TEXT,
     "n": _INT,
     "instance_seed": _INT,
-    "sheets": _TEXT,
+    "sheet": _TEXT,
     "model": _TEXT,
     "allocation": _TEXT,
     "p": _INT,

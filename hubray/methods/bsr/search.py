@@ -25,6 +25,7 @@ _LEAST_PROGRESS = 0.3
 """A node is branched on once its last `_PATIENCE` rounds have closed less than this share of its gap."""
 _BRANCHING_OPENNESS = 0.8
 _LONGEST_LIST = 100
+_LOG_SECONDS = 5
 _HEURISTIC_LINK_NODES = 200
 
 Task = tuple[Node, Relaxation, Ints]
@@ -36,7 +37,7 @@ class HubSearch:
         self._problem, self._run = problem, run
         self._incumbent = Incumbent(problem, run)
         self._stack: list[Task] = []
-        self._present_bound = 0.0
+        self._present_bound = self._logged_at = 0.0
         self._nodes, self._subproblem_seconds = 0, 0.0
         self._root: tuple[float, float] | None = None
         self._tried: dict[bytes, bool] = {}
@@ -58,6 +59,7 @@ class HubSearch:
             pass
         bound = self._bound()
         run.record(bound=bound)
+        self._log("end")
         root_bound, root_seconds = self._root or (bound, run.elapsed())
         return Outcome(
             incumbent.solution,
@@ -68,6 +70,14 @@ class HubSearch:
             root_seconds=root_seconds,
             subproblem_seconds=self._subproblem_seconds,
         )
+
+    def _log(self, event: str) -> None:
+        figures = f"best {self._incumbent.cost:.10g}  bound {self._bound():.10g}"
+        print(
+            f"{self._run.elapsed():9.3f} s  nodes {self._nodes}  open {len(self._stack)}  {figures}  {event}",
+            flush=True,
+        )
+        self._logged_at = self._run.elapsed()
 
     def _bound(self) -> float:
         return self._incumbent.bound(min([self._present_bound, *(node.bound for node, _, _ in self._stack)]))
@@ -107,6 +117,8 @@ class HubSearch:
             )
             self._present_bound = node.bound
             self._run.record(bound=self._bound())
+            if self._nodes == 1 or self._run.elapsed() > self._logged_at + _LOG_SECONDS:
+                self._log(f"{len(kept)} candidate hubs, {node.is_open.sum()} of them open")
             if node.bound >= incumbent.cutoff:
                 return
             linear = replace(linear, prices=linear.prices[kept], openness=linear.openness[kept])

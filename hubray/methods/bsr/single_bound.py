@@ -20,7 +20,7 @@ from hubray.problem.arrays import Floats, Ints
 
 _FIRST_TEMPERATURE = 0.015
 """As a share of the first incumbent's cost."""
-_TEMPERATURE_BY_GAP = 0.15
+_TEMPERATURE_BY_GAP = 0.35
 
 
 class SingleAllocationBound:

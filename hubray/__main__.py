@@ -1,0 +1,5 @@
+"""`python -m hubray`."""
+
+from hubray.cli import main
+
+main()

@@ -1,0 +1,113 @@
+"""Hands runs to Ray, a bounded number at a time, and brings back one report for each."""
+
+import functools
+import pickle
+import time
+from collections import Counter, deque
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+import ray
+from ray.exceptions import OutOfMemoryError, RayError, RayTaskError
+
+from hubray.campaign.plan import check_memory
+from hubray.parameters.resolver import PlannedRun, Source
+from hubray.runner.rows import Row, failed, new_row
+from hubray.runner.supervisor import Job, Report, Supervisor
+
+MAX_ATTEMPTS = 3
+_WAIT_SECONDS = 0.2
+_RECOUNT_SECONDS = 1.0
+
+
+@functools.cache
+def _supervisor(environment: tuple[tuple[str, str], ...]) -> Supervisor:
+    return Supervisor(dict(environment))
+
+
+def run_on_worker(row: Row, instance: bytes, code: bytes | None, environment: dict[str, str]) -> tuple[Report, str]:
+    """The report, and the address of the node."""
+    return _supervisor(tuple(environment.items())).run(Job(row, instance, code)), ray.util.get_node_ip_address()
+
+
+class Dispatcher:
+    """`most_at_once` caps the runs in flight. Without it, they follow the cluster's CPUs as nodes come and go."""
+
+    def __init__(
+        self,
+        runs: list[PlannedRun],
+        code: Mapping[str, bytes],
+        environment: dict[str, str],
+        most_at_once: int | None,
+        note: Callable[[str], None],
+    ) -> None:
+        if nodes := [node["Resources"] for node in ray.nodes() if node["Alive"] and node["Resources"].get("CPU")]:
+            check_memory(runs, max(resources.get("memory", 0) for resources in nodes))
+        self._waiting, self._environment, self._note = deque(runs), environment, note
+        self._most_at_once, self._cpus, self._counted_at = most_at_once, -1, -_RECOUNT_SECONDS
+        self._code: dict[str, Any] = {method: ray.put(packed) for method, packed in code.items()}
+        self._in_flight: dict[Any, PlannedRun] = {}
+        self._losses: Counter[str] = Counter()
+        self._uses_left = Counter(run.source for run in runs)
+        self._instances: dict[Source, Any] = {}
+        # Ray's own retries are off: they are unlimited after out-of-memory kills, and are not counted.
+        self._task = functools.cache(lambda memory: ray.remote(num_cpus=1, max_retries=0, memory=memory)(run_on_worker))
+
+    def reports(self) -> Iterator[list[tuple[Report, str]]]:
+        """Yields what has arrived, with the node that it came from: a few times a second, even if it is nothing."""
+        while self._waiting or self._in_flight:
+            self._submit()
+            ready, _ = ray.wait(list(self._in_flight), timeout=_WAIT_SECONDS)
+            if ready:
+                ready, _ = ray.wait(list(self._in_flight), num_returns=len(self._in_flight), timeout=0)
+            yield [result for task in ready if (result := self._collect(task))]
+
+    def _submit(self) -> None:
+        if time.monotonic() > self._counted_at + _RECOUNT_SECONDS:
+            cpus, self._counted_at = int(ray.cluster_resources().get("CPU", 0)), time.monotonic()
+            if cpus != self._cpus and (self._cpus >= 0 or not cpus):
+                self._note(f"the cluster has {cpus} CPUs now" + ("" if cpus else "; waiting for a node to join"))
+            self._cpus = cpus
+        # A few runs wait in Ray's queue, so that no worker idles while the driver stores results.
+        while self._waiting and len(self._in_flight) < (self._most_at_once or self._cpus + min(self._cpus, 8) or 1):
+            run = self._waiting.popleft()
+            if run.source not in self._instances:
+                self._instances[run.source] = ray.put(pickle.dumps(run.source.load(), protocol=5))
+            arguments = self._instances[run.source], self._code.get(run.parameters.method), self._environment
+            self._in_flight[self._task(run.parameters.memory_limit).remote(self._row(run), *arguments)] = run
+
+    def _row(self, run: PlannedRun) -> Row:
+        row = new_row(run.run_id, run.source.instance_hash, run.parameters._asdict())
+        return row | {"attempts": self._losses[run.run_id] + 1}
+
+    def _collect(self, task: Any) -> tuple[Report, str] | None:
+        run = self._in_flight.pop(task)
+        try:
+            report, node = ray.get(task)
+        except RayError as error:
+            report, node = _failure_report(self._row(run), error), ""
+        if report.is_lost:
+            if report.row["attempts"] < MAX_ATTEMPTS:
+                self._losses[run.run_id] += 1
+                self._note(f"run {run.run_id} is tried again: {report.row['error']}")
+                self._waiting.appendleft(run)
+                return None
+            report.row["error"] += f"; given up after {MAX_ATTEMPTS} attempts"
+        self._uses_left[run.source] -= 1
+        if not self._uses_left[run.source]:
+            del self._uses_left[run.source], self._instances[run.source]
+        return report, node
+
+
+def _failure_report(row: Row, error: RayError) -> Report:
+    """Ray's own messages are long and name hosts, so they go to the log."""
+    log = str(error)
+    if isinstance(error, OutOfMemoryError):
+        return Report(
+            failed(row, "out_of_memory", "Ray ended its worker because the node ran out of memory"), log, True
+        )
+    if "No module named 'hubray'" in log:
+        return Report(failed(row, "error", "hubray is not installed on the worker; install it on every node"), log)
+    if isinstance(error, RayTaskError):
+        return Report(failed(row, "error", f"the worker failed with {type(error.cause).__name__}; see the log"), log)
+    return Report(failed(row, "error", f"its worker or node was lost ({type(error).__name__})"), log, True)

@@ -1,0 +1,37 @@
+"""Outlives the driver, however that ends, to end what is left of its Ray and remove its scratch folder.
+
+Ray's processes mostly die with the driver, but not those that are still starting. They are known by an environment
+variable that names the scratch folder, so no other Ray on the machine is touched.
+"""
+
+import contextlib
+import os
+import shutil
+import sys
+import time
+
+import psutil
+
+MARK = "HUBRAY_SCRATCH"
+
+
+def _marked(scratch: str) -> list[psutil.Process]:
+    processes = psutil.process_iter(["environ"])
+    return [process for process in processes if (process.info["environ"] or {}).get(MARK) == scratch]
+
+
+def main(scratch: str, driver: int) -> None:
+    sys.stdin.buffer.read()  # returns when the driver closes the pipe, or dies
+    for _ in range(50):
+        leftovers = [process for process in _marked(scratch) if process.pid not in (driver, os.getpid())]
+        if not leftovers:
+            break
+        for process in leftovers:
+            with contextlib.suppress(psutil.Error):
+                process.kill()
+        time.sleep(0.05)
+    shutil.rmtree(scratch, ignore_errors=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1], int(sys.argv[2]))

@@ -1,0 +1,65 @@
+"""Shows how a campaign is going, on standard error: a bar on a terminal, plain lines elsewhere."""
+
+import time
+from collections import Counter
+from datetime import timedelta
+from typing import Self
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TextColumn
+
+from hubray.runner.rows import Row
+from hubray.store.labels import describe_run, tally
+from hubray.vocabulary import FAILURES
+
+_EVERY_RUN_UP_TO = 200
+_SECONDS_BETWEEN_LINES = 5
+"""Without a terminal a small campaign gets a line for each run, and a large one a line this often."""
+
+
+class ProgressDisplay:
+    def __init__(self, total: int, is_quiet: bool) -> None:
+        self.counts: Counter[str] = Counter()
+        self._total, self._start, self._printed_at = total, time.monotonic(), 0.0
+        self._console = Console(stderr=True, quiet=is_quiet, markup=False, highlight=False, emoji=False, soft_wrap=True)
+        self._bar = Progress(
+            BarColumn(20), TextColumn("{task.description}"), console=self._console, refresh_per_second=4
+        )
+        self._task = self._bar.add_task(self._state(), total=total)
+
+    def __enter__(self) -> Self:
+        if self._console.is_terminal:
+            self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._console.is_terminal:
+            self._bar.stop()
+
+    def note(self, message: str) -> None:
+        self._console.print(message)
+
+    def add(self, row: Row, node: str) -> None:
+        self.counts[row["status"]] += 1
+        done = self.counts.total()
+        if row["status"] in FAILURES:
+            where = f" on {node}" if node and node != "127.0.0.1" else ""
+            self._console.print(
+                f"{row['status']}{where}: run {row['run_id']} ({describe_run(row)}): {row['error']}", style="red"
+            )
+        if self._console.is_terminal:
+            self._bar.update(self._task, completed=done, description=self._state())
+        elif self._total <= _EVERY_RUN_UP_TO:
+            self.note(f"{self._state()} | {describe_run(row)}: {row['status']} in {row['seconds'] or 0:.2f} s")
+        elif done == self._total or time.monotonic() > self._printed_at + _SECONDS_BETWEEN_LINES:
+            self._printed_at = time.monotonic()
+            self.note(self._state())
+
+    def _state(self) -> str:
+        done = self.counts.total()
+        state = f"{done:,}/{self._total:,}" + (f" ({tally(self.counts)})" if done else "")
+        if not 0 < done < self._total:
+            return state
+        # Long runs go first, so the pace so far errs on the long side.
+        left = (time.monotonic() - self._start) / done * (self._total - done)
+        return f"{state}, about {timedelta(seconds=round(left))} left"

@@ -1,0 +1,46 @@
+"""The JSON Schema of a spec, for editors. It follows from the table of keys."""
+
+from typing import Any
+
+from hubray.campaign.spec import RANGE
+from hubray.parameters.keys import KEYS, USER_METHOD, Key
+
+_NUMBER_AS_TEXT = {"type": "string", "pattern": r"^[+]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"}
+
+
+def spec_schema() -> dict[str, Any]:
+    block = {"$ref": "#/definitions/block"}
+    blocks = {"anyOf": [block, {"type": "array", "items": block}]}
+    keys = {name: _key_schema(name, key) for name, key in KEYS.items()}
+    return {
+        "$schema": "http://json-schema.org/draft-07/schema#",
+        "title": "hubray sweep spec",
+        "type": "object",
+        "required": ["grid"],
+        "additionalProperties": False,
+        "properties": {
+            "name": {"type": "string", "description": "Results go to results/<name>. Default: the file's name."},
+            "description": {"type": "string"},
+            "defaults": {**block, "description": "Values for every block of the grid."},
+            "grid": {**blocks, "description": "Each block is a cartesian product."},
+            "exclude": {**blocks, "description": "Drops the runs that match all keys of an entry."},
+        },
+        "definitions": {"block": {"type": "object", "additionalProperties": False, "properties": keys}},
+    }
+
+
+def _key_schema(name: str, key: Key) -> dict[str, Any]:
+    forms: list[dict[str, Any]] = [{"type": "null"}]
+    if key.kind == "integer":
+        forms += [{"type": "integer", "minimum": 0}, {"type": "string", "pattern": f"^{RANGE}$"}]
+    elif key.kind != "string":
+        forms += [{"type": "number", "minimum": 0}, _NUMBER_AS_TEXT]
+    if key.choices:
+        forms.append({"enum": list(key.choices)})
+    elif key.kind in ("string", "either"):
+        forms.append({"type": "string"})
+    if name == "method":
+        forms.append({"type": "string", "pattern": f"^{USER_METHOD}$"})
+    if "off" in key.choices:
+        forms.append({"const": False})  # YAML 1.1 reads a bare `off` so
+    return {"description": key.help, "anyOf": [*forms, {"type": "array", "minItems": 1, "items": {"anyOf": forms}}]}

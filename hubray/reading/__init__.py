@@ -1,0 +1,1 @@
+"""Users' files as text and as grids of cells, however they were saved."""

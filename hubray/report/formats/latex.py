@@ -1,0 +1,106 @@
+"""booktabs tables in the layout of the paper's. The file compiles by itself, and can be \\input as it is."""
+
+import unicodedata
+
+from hubray.report import outline, summary_tables
+from hubray.report.content import Report, Table, Value
+
+_ROWS_A_PAGE = 40
+_WIDE_TEXT = 45
+_START = r"""% Needs the packages booktabs and graphicx. The preamble below is skipped inside another document.
+\expandafter\ifx\csname @nodocument\endcsname\relax
+  \def\hubraystart{}\def\hubrayend{}
+\else
+  \def\hubraystart{\documentclass{article}\usepackage[margin=2cm]{geometry}\usepackage{booktabs,graphicx}\begin{document}}
+  \def\hubrayend{\end{document}}
+\fi
+\hubraystart"""
+_SPECIAL = {character: "\\" + character for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"$\sim$",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "]": "{]}",
+    "*": "{*}",
+    "`": "'",
+    '"': "''",
+    "α": r"$\alpha$",
+    "γ": r"$\gamma$",
+    "θ": r"$\theta$",
+    "×": r"$\times$",
+    "≥": r"$\geq$",
+    "≤": r"$\leq$",
+    "†": r"$^\dagger$",
+    "–": "--",
+    "ı": r"{\i}",
+    "ß": r"{\ss}",
+    "ø": r"{\o}",
+    "ł": r"{\l}",
+}
+_ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0306\u0307\u0308\u030a\u030c\u0327", "`'^~u.\"rvc", strict=True))
+
+
+def render(report: Report) -> str:
+    notes = [rf"\noindent {escape(note)}\par" for note in summary_tables.notes(report)]
+    tables = [*outline.overview(report), *outline.details(report, side_by_side=True)]
+    pages = [_page(table, start) for table in tables for start in range(0, len(table.rows), _ROWS_A_PAGE)]
+    # LaTeX can hold only so many floats before it must place them.
+    pages = [page + "\n\\clearpage" * (number % 12 == 11) for number, page in enumerate(pages)]
+    return "\n\n".join([_START, "\n".join(notes), *pages, r"\hubrayend"]) + "\n"
+
+
+def escape(text: str) -> str:
+    return "".join(map(_character, " ".join(text.split())))
+
+
+def _character(character: str) -> str:
+    if character in _SPECIAL or " " <= character <= "~":
+        return _SPECIAL.get(character, character)
+    base, *marks = unicodedata.normalize("NFD", character)
+    if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
+        return f"\\{_ACCENTS[marks[0]]}{{{base}}}"
+    return f"(U+{ord(character):04X})"  # pdfLaTeX would stop at it
+
+
+def _page(table: Table, start: int) -> str:
+    rows, keys = table.rows[start : start + _ROWS_A_PAGE], table.key_columns
+    widths = [max(len(row[column].text) for row in rows) for column in range(len(table.header))]
+    kinds = [
+        "r" if is_numeric else "p{7cm}" if width > _WIDE_TEXT else "l"
+        for is_numeric, width in zip(table.is_numeric, widths, strict=True)
+    ]
+    lines = [r"\toprule", *_group_lines(table), " & ".join(map(escape, table.header)) + r" \\", r"\midrule"]
+    previous: list[Value] = []
+    for row in rows:
+        # As in the paper, a dataset or size is named once for its block of rows.
+        repeated = next(
+            (column for column in range(keys - 1) if not previous or row[column] != previous[column]), max(keys - 1, 0)
+        )
+        if previous and keys > 2 and repeated < 2:
+            lines.append(r"\addlinespace" if repeated else r"\midrule")
+        lines.append(" & ".join([""] * repeated + [escape(value.text[:500]) for value in row[repeated:]]) + r" \\")
+        previous = row
+    body = "\n".join(lines)
+    caption = escape(table.title) + " (continued)" * (start > 0)
+    return rf"""\begin{{table}}[htbp]
+\centering\small
+\caption{{{caption}}}
+\resizebox{{\ifdim\width>\linewidth\linewidth\else\width\fi}}{{!}}{{%
+\begin{{tabular}}{{{"".join(kinds)}}}
+{body}
+\bottomrule
+\end{{tabular}}}}
+\par\smallskip{{\footnotesize {escape(table.footnote(len(table.rows)))}\par}}
+\end{{table}}"""
+
+
+def _group_lines(table: Table) -> list[str]:
+    cells, rules, column = [""] * table.key_columns, "", table.key_columns
+    for heading, span in table.groups:
+        cells.append(rf"\multicolumn{{{span}}}{{c}}{{{escape(heading)}}}")
+        rules += rf"\cmidrule(lr){{{column + 1}-{column + span}}}"
+        column += span
+    return [" & ".join(cells) + r" \\", rules] if rules else []

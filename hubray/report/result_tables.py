@@ -1,0 +1,87 @@
+"""The tables with a row for each problem."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import polars as pl
+
+from hubray.report import statistics, values
+from hubray.report.content import MOST_ROWS, Report, Table, Value
+from hubray.vocabulary import ALLOCATIONS, MODELS
+
+_NOTE = (
+    "Times are in seconds: the median over seeds, with their range. TL: time limit, with the gap left. "
+    "†: the published objective disagrees with ours, or is unconfirmed."
+)
+
+Columns = dict[str, dict[tuple[Any, ...], Value]]
+"""By heading, then by the problem's key."""
+
+
+def results(report: Report, side_by_side: bool) -> Iterator[Table]:
+    """One for each model and allocation, or, as in the paper, for each model with the allocations side by side."""
+    exact = report.cells.filter(~pl.col("method").is_in(statistics.relaxations()))
+    for model in MODELS:
+        for allocations in [ALLOCATIONS] if side_by_side else [(allocation,) for allocation in ALLOCATIONS]:
+            cells = exact.filter(pl.col("model") == model, pl.col("allocation").is_in(allocations))
+            if len(cells):
+                title = model if side_by_side else f"{model}, {allocations[0]} allocation"
+                yield _results(report, cells, f"Results: {title}", side_by_side)
+
+
+def _results(report: Report, cells: pl.DataFrame, title: str, side_by_side: bool) -> Table:
+    keys = values.key_columns(cells, without=("model", "allocation"))
+    problems = cells.select(keys).unique().sort(keys)
+    shown = cells.join(problems.head(MOST_ROWS), on=keys, how="semi", nulls_equal=True)
+    blocks = {
+        allocation: _columns(report, part, keys, with_objective=not side_by_side)
+        for allocation in ALLOCATIONS
+        if len(part := shown.filter(allocation=allocation))
+    }
+    columns = [column for block in blocks.values() for column in block.values()]
+    rows = [
+        [*map(values.plain, key), *(column.get(key, values.BLANK) for column in columns)]
+        for key in problems.head(MOST_ROWS).rows()
+    ]
+    header = [*values.headings(keys), *(heading for block in blocks.values() for heading in block)]
+    groups = [(f"{allocation} allocation", len(block)) for allocation, block in blocks.items()] * side_by_side
+    return Table(title, header, rows, _NOTE, len(problems), len(keys), groups)
+
+
+def _columns(report: Report, cells: pl.DataFrame, keys: list[str], with_objective: bool) -> Columns:
+    ours: Columns = defaultdict(dict)
+    theirs: Columns = defaultdict(dict)
+    objectives = {}
+    for cell in cells.iter_rows(named=True):
+        key = tuple(cell[name] for name in keys)
+        ours[cell["solver"]][key], best = values.outcome(cell), cell["best_objective"]
+        objectives[key] = values.cost(best) if with_objective or best is None else Value(f"{best:.5g}", best)
+    pairs = report.pairs.join(cells, on=["problem", "solver"], how="semi").drop_nulls("their_seconds")
+    for pair in pairs.iter_rows(named=True):
+        time = values.published_outcome(pair)
+        marked = Value(time.text + "†" * (pair["audit"] != statistics.AGREES), time.order)
+        theirs[pair["their_name"]][tuple(pair[name] for name in keys)] = marked
+    by_order = {solver: ours[solver] for solver in report.solvers if solver in ours}
+    return {"objective": objectives} | by_order | {name + " " * (name in ours): theirs[name] for name in sorted(theirs)}
+
+
+def lp_bounds(report: Report) -> Table:
+    relaxed = report.lp_bounds
+    keys = values.key_columns(relaxed)
+    problems = relaxed.select(keys).unique(maintain_order=True)
+    by_solver: Columns = defaultdict(dict)
+    for cell in relaxed.join(problems.head(MOST_ROWS), on=keys, how="semi", nulls_equal=True).iter_rows(named=True):
+        value = (
+            values.cost(cell["bound"]) if cell["percent"] is None else Value(f"{cell['percent']:.2f}%", cell["percent"])
+        )
+        if cell["status"] != "bound":
+            value = Value(f"{values.outcome(cell).text}" + f" (≥ {value.text})" * bool(cell["bound"]), 0)
+        by_solver[cell["solver"]][tuple(cell[name] for name in keys)] = value
+    solvers = [solver for solver in report.solvers if solver in by_solver]
+    rows = [
+        [*map(values.plain, key), *(by_solver[solver].get(key, values.BLANK) for solver in solvers)]
+        for key in problems.head(MOST_ROWS).rows()
+    ]
+    note = "As a share of our best objective, or else of the published one; where there is neither, the bound itself."
+    return Table("LP bounds", [*values.headings(keys), *solvers], rows, note, len(problems), len(keys))

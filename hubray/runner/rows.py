@@ -1,0 +1,42 @@
+"""The row of a run, as a dictionary with the stored columns."""
+
+import functools
+import platform
+import subprocess
+import sys
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from hubray import __version__
+from hubray.store.schema import FORMAT_VERSION, SCHEMA
+
+Row = dict[str, Any]
+
+_EMPTY = dict.fromkeys(SCHEMA.names)
+_LONGEST_ERROR = 2000
+
+
+def new_row(run_id: str, instance_hash: str, parameters: Row) -> Row:
+    identity = {"format_version": FORMAT_VERSION, "run_id": run_id, "instance_hash": instance_hash}
+    return _EMPTY | identity | parameters | {"attempts": 1, "hubray_version": __version__}
+
+
+def started(row: Row) -> Row:
+    """Stamps the row with the machine that is about to run it."""
+    return row | {"hubray_version": __version__, "processor": _processor(), "started_at": datetime.now(UTC)}
+
+
+def failed(row: Row, status: str, cause: str) -> Row:
+    return row | {"status": status, "error": cause[:_LONGEST_ERROR].encode(errors="replace").decode()}
+
+
+@functools.cache
+def _processor() -> str:
+    if sys.platform == "darwin":
+        return subprocess.run(
+            ["sysctl", "-n", "machdep.cpu.brand_string"], capture_output=True, text=True
+        ).stdout.strip()
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    return next((line.partition(":")[2].strip() for line in lines if line.startswith("model name")), platform.machine())

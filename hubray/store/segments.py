@@ -1,0 +1,54 @@
+"""The files under runs/, each of which holds some hundred rows."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from hubray.errors import StoreError
+from hubray.store.schema import FORMAT_VERSION, SCHEMA
+
+
+def encode(table: pa.Table) -> memoryview:
+    sink = pa.BufferOutputStream()
+    pq.write_table(
+        table, sink, compression="zstd", use_dictionary=False, write_statistics=False, write_page_checksum=True
+    )
+    return memoryview(sink.getvalue())
+
+
+def refuse_newer(version: int, path: Path) -> None:
+    if version > FORMAT_VERSION:
+        raise StoreError(
+            f"{path} has store format {version}, and this hubray knows formats up to {FORMAT_VERSION}. Upgrade hubray"
+        )
+
+
+def read(path: Path) -> pa.Table | str:
+    """The rows, or why the file is not a segment."""
+    if path.suffix != ".parquet" or path.is_dir():
+        return "it is not a Parquet file"
+    try:
+        content = path.read_bytes()  # in one piece, because the driver may replace the file at any moment
+    except OSError as error:
+        raise StoreError(f"cannot read {path}: {error.strerror}") from None
+    try:
+        file = pq.ParquetFile(pa.BufferReader(content), page_checksum_verification=True)
+        version = (file.metadata.metadata or {}).get(b"hubray_format", b"")
+        refuse_newer(int(version) if version.isdigit() else 0, path)
+        table = file.read(use_threads=False)
+    except (pa.ArrowException, OSError, ValueError):
+        return "it is truncated or damaged, or no Parquet at all"
+    if "format_version" in table.column_names and pa.types.is_integer(table["format_version"].type):
+        refuse_newer(max(filter(None, table["format_version"].unique().to_pylist()), default=0), path)
+    if not version or not table.schema.equals(SCHEMA):
+        return "it was not written by hubray"
+    return table
+
+
+def scan(folder: Path) -> Iterator[tuple[Path, pa.Table | str]]:
+    runs = folder / "runs"
+    for path in sorted(runs.iterdir()) if runs.is_dir() else []:
+        if path.suffix == ".parquet" or not path.name.startswith("."):  # file managers leave hidden files about
+            yield path, read(path)
