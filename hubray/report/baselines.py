@@ -24,7 +24,16 @@ PAPER_SPEC_SCORE = 47.5
 
 _PUBLISHED = Path(__file__).parent / "published"
 _TEXTS = ("source", "table", "method", "machine", "engine", "status", "main")
-_NUMBERS = ("seconds", "factor", "objective", "bound", "gap_percent", "nodes", "root_bound", "root_seconds")
+_NUMBERS: tuple[str, ...] = (
+    "seconds",
+    "factor",
+    "objective",
+    "bound",
+    "gap_percent",
+    "nodes",
+    "root_bound",
+    "root_seconds",
+)
 _NUMBERS += ("subproblem_percent", "feasibility_cuts", "access_cuts", "hub_arc_cuts")
 _COLUMNS = (*PROBLEM_COLUMNS, "sheet", *_TEXTS, *_NUMBERS)
 _ALIASES = {"time": "seconds", "cpu": "seconds", "published_seconds": "seconds", "optimum": "objective"}
@@ -76,8 +85,8 @@ def load_baselines(own_files: list[Path], factors: Mapping[str, float]) -> Basel
     for path in own_files:
         for row in _read(path, {}):
             row["source"] += f" ({path.name})" * (row["source"] in shipped)
-            described = (row[name] or "not stated" for name in ("machine", "engine"))
-            sources.setdefault(row["source"], Source(path.name, *described))
+            machine, engine = (row[name] or "not stated" for name in ("machine", "engine"))
+            sources.setdefault(row["source"], Source(path.name, machine, engine))
             rows.append(row)
     if unknown := sorted(factors.keys() - sources.keys()):
         raise InputError(f"--factor: unknown source '{unknown[0]}'; {did_you_mean(unknown[0], sources)}")

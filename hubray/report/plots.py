@@ -1,7 +1,7 @@
 """The plots of a report. Each function returns None where the campaign has nothing for it."""
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -47,7 +47,7 @@ def _thinned(frame: pl.DataFrame) -> pl.DataFrame:
     return frame if len(frame) <= _MOST_POINTS else frame[np.linspace(0, len(frame) - 1, _MOST_POINTS).astype(np.int64)]
 
 
-def _finish(axes: Axes, x: str, y: str, legend_at: str = "best") -> None:
+def _finish(axes: Axes, x: str, y: str, legend_at: Literal["best", "upper left", "lower right"] = "best") -> None:
     axes.set(xlabel=x, ylabel=y)
     axes.grid(alpha=0.25)
     axes.legend(fontsize=8, loc=legend_at)
@@ -70,16 +70,13 @@ def _speed_ups(report: Report) -> Plot | None:
             key=lambda group: group[0],
             reverse=True,
         ):
-            style = {
-                "marker": "o" if is_exact else "^",
-                "edgecolors": colour,
-                "facecolors": colour if agrees else "none",
-            }
-            axes.scatter(points["their_seconds"], points["seconds"], s=18, label=label, alpha=0.8, **style)
+            times, inside = (points["their_seconds"], points["seconds"]), colour if agrees else "none"
+            marker = "o" if is_exact else "^"
+            axes.scatter(*times, s=18, marker=marker, edgecolors=colour, facecolors=inside, alpha=0.8, label=label)
             label = "_nolegend_"
-    times = np.append(pairs["seconds"], pairs["their_seconds"])
-    ends = np.array([pairs["their_seconds"].to_numpy().min() / 2, times.max() * 2])
-    low, high = times.min() / 2, pairs["seconds"].to_numpy().max() * 30
+    every_time = np.append(pairs["seconds"], pairs["their_seconds"])
+    ends = np.array([pairs["their_seconds"].to_numpy().min() / 2, every_time.max() * 2])
+    low, high = every_time.min() / 2, pairs["seconds"].to_numpy().max() * 30
     for factor in (1, 100, 10_000):
         axes.plot(ends, ends / factor, color="#999999", linewidth=0.7, linestyle="--", zorder=0)
         if low < (at := min(ends[1], high * factor) / 1.5) / factor and at > ends[0]:
@@ -88,7 +85,7 @@ def _speed_ups(report: Report) -> Plot | None:
             )
     axes.set(xscale="log", yscale="log", xlim=ends, ylim=(low, high))
     _finish(axes, "published time, scaled (s)", f"time of {literal(solver)} (s)", "upper left")
-    caption = "Speed-ups over published times. Hollow: the objective disagrees or is unconfirmed. Triangle: a time limit was met."
+    caption = "Speed-ups over published times. Hollow: the objective disagrees or is unconfirmed. Triangle: a time-out."
     return Plot("speed-ups", caption, figure)
 
 
@@ -114,7 +111,7 @@ def _performance_profile(report: Report) -> Plot | None:
         axes.step([start, *steps["ratio"], end], [*shares, shares[-1]], where="post", label=literal(solver))
     axes.set(xscale="log", ylim=(0, 1.03))
     _finish(axes, "seconds" if is_alone else "time as a multiple of the fastest method's", "share of problems solved")
-    caption = f"Performance profile on the {len(common):,} problems that these methods share. Time-outs and failures count as unsolved."
+    caption = f"Performance profile on {len(common):,} shared problems. Time-outs and failures count as unsolved."
     return Plot("performance-profile", caption, figure)
 
 

@@ -108,8 +108,15 @@ def with_speed_up(pairs: pl.DataFrame) -> pl.DataFrame:
         IS_TIMED & pl.col("their_status").is_in(["optimal", "time_limit"]) & pl.col("their_seconds").is_not_null()
     )
     we_solved, they_solved = pl.col("status") == "optimal", pl.col("their_status") == "optimal"
-    relation = pl.when(we_solved).then(pl.when(they_solved).then(pl.lit("=")).otherwise(pl.lit("≥")))
-    relation = relation.when(they_solved).then(pl.lit("≤")).otherwise(pl.lit("?"))
+    relation = (
+        pl.when(we_solved & they_solved)
+        .then(pl.lit("="))
+        .when(we_solved)
+        .then(pl.lit("≥"))
+        .when(they_solved)
+        .then(pl.lit("≤"))
+        .otherwise(pl.lit("?"))
+    )
     speed_up = pl.col("their_seconds") / pl.col("seconds")
     return pairs.with_columns(
         speed_up=pl.when(is_comparable).then(speed_up), relation=pl.when(is_comparable).then(relation)

@@ -11,9 +11,10 @@ from hubray.store.reader import mixes
 from hubray.vocabulary import FAILURES
 
 _MEANS = (
-    f"Mean times are geometric means shifted by {statistics.SHIFT_SECONDS:g} s, over the common problems; the speed-up is "
-    "the geometric mean of the ratios. A time-out counts with the time that it used, which makes a figure a lower (≥) "
-    "or upper (≤) limit, or neither (~). `untimed` counts failures and heuristics, which have no solve time."
+    f"Mean times are geometric means shifted by {statistics.SHIFT_SECONDS:g} s, over the common problems; "
+    "the speed-up is the geometric mean of the ratios. A time-out counts with the time that it used, which "
+    "makes a figure a lower (≥) or upper (≤) limit, or neither (~). "
+    "`untimed` counts failures and heuristics, which have no solve time."
 )
 
 
@@ -25,18 +26,17 @@ def notes(report: Report) -> list[str]:
         for column in (runs["hubray_version"], runs["processor"], engines)
     ]
     lines = [
-        f"{len(runs):,} runs on {runs['problem'].n_unique():,} problems, one thread each. hubray {made_by[0]}; processor: {made_by[1]}; engines: {made_by[2]}."
+        f"{len(runs):,} runs on {runs['problem'].n_unique():,} problems, one thread each. "
+        f"hubray {made_by[0]}; processor: {made_by[1]}; engines: {made_by[2]}."
     ]
     if score:
-        lines.append(
-            f"Our times are scaled by {score:g} / {PAPER_SPEC_SCORE:g} = {score / PAPER_SPEC_SCORE:.3g}, to the paper's machine."
-        )
+        lines.append(f"Our times are scaled to the paper's machine, by {score:g} / {PAPER_SPEC_SCORE:g}.")
     else:
         lines.append("Our times are unscaled; --spec-score puts them on the scale of the paper's machine.")
     for name, campaign in report.campaigns.items():
         if campaign.missing:
             lines.append(
-                f"Campaign {name} is {'running' if campaign.is_running else 'unfinished'}: {campaign.missing:,} runs are missing."
+                f"{name} is {'running' if campaign.is_running else 'unfinished'}: {campaign.missing:,} runs are missing."
             )
     clashes = report.cells.filter(pl.col("best_bound") > pl.col("best_objective") * (1 + 1e-7))["problem"].n_unique()
     if clashes:

@@ -60,7 +60,7 @@ def published_outcome(pair: Mapping[str, Any]) -> Value:
 def key_columns(frame: pl.DataFrame, without: tuple[str, ...] = ()) -> list[str]:
     """The columns that tell the frame's problems apart. One that the earlier ones imply is left out."""
     usual = ("dataset", "n", "model", "allocation", "p", "alpha")
-    columns = [name for name in usual if name not in without and frame[name].count()]
+    columns = [name for name in usual if name not in without and (name != "p" or frame[name].count())]
     for name in (*PROBLEM_COLUMNS, "instance_hash"):
         known = [*columns, *without]
         if name not in known and frame.select(*known, name).n_unique() > frame.select(known).n_unique():

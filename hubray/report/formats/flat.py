@@ -7,7 +7,7 @@ from hubray.report.content import Report
 from hubray.report.statistics import with_speed_up
 from hubray.store.schema import PARAMETER_COLUMNS
 
-_OURS = (
+_OURS: tuple[str, ...] = (
     "status",
     "error",
     "objective",

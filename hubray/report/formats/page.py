@@ -43,7 +43,7 @@ def _runs(drawable: pl.DataFrame) -> list[dict[str, Any]]:
         {
             "label": describe_run(row | {"method": row["solver"]})
             + f" {row['hub_costs']}" * (row["hub_costs"] not in (None, "ebery")),
-            "summary": f"{row['status']}, objective {row['objective']:,.10g}, {row['seconds']:.3f} s; run {row['run_id']}",
+            "summary": f"{row['status']}, objective {row['objective']:,.10g}, {row['seconds']:.3f} s, {row['run_id']}",
             "x": _rounded(row["node_x"], 4),
             "y": _rounded(row["node_y"], 4),
             "names": row["node_names"],
