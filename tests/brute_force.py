@@ -75,7 +75,10 @@ def _cheapest_routing(problem, lengths, usable, allocation):
 
 
 def _bounded_routing(problem, hubs, links, usable):
-    """An LP over every commodity's simple paths, and over the cycles on which spare flow may circle."""
+    """An LP over every commodity's simple paths, and over the cycles on which spare flow may circle.
+
+    It overlooks bounds below about 1e-10 of the whole demand.
+    """
     c = problem.distance
     link_of = {arc: index for index, (k, m) in enumerate(links) for arc in ((k, m), (m, k))}
     walks = [

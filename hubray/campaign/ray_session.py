@@ -76,6 +76,7 @@ def private_environment() -> Iterator[Path]:
     command = [sys.executable, "-P", "-m", "hubray.campaign.janitor", str(scratch), str(os.getpid())]
     silent = subprocess.DEVNULL
     private = {"HOME": str(scratch), "TMPDIR": str(scratch), MARK: str(scratch)}
+    private["SPT_NOENV"] = "1"  # or a worker that renames itself wipes the mark from its environment
     # Python finds packages that were installed with --user through the home folder.
     private["PYTHONUSERBASE"] = site.getuserbase()
     with (

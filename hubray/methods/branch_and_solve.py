@@ -49,6 +49,7 @@ def branch_and_solve(problem: Problem, run: Run, make_plan: Callable[[float], Pl
             break
         except _BadScale:
             scale, tally.bound = incumbent.cost, 0.0
+            run.course[:] = [(seconds, objective, None) for seconds, objective, _ in run.course]
         except OutOfTime:
             break
     incumbent.offer(fallback)

@@ -11,6 +11,9 @@ from hubray.problem.arrays import Floats
 FAR = 1e290
 """Stands for infinity in kernels, which are compiled on the promise that all numbers are finite."""
 
+ROUNDING_MARGIN = 1e-13
+"""A bound with terms of both signs gives up this share of their size, which covers their rounding errors."""
+
 STEPS_BETWEEN_CHECKS = 2 * 10**8
 """Elementary steps that a kernel may take before the clock is read again: a few tenths of a second."""
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from hubray.errors import InputError
 from hubray.reading.grid import Cell, Grid, Line
-from hubray.reading.text import decode, read_bytes
+from hubray.reading.text import decode, read_bytes, tidied
 from hubray.vocabulary import MAX_NODES
 
 _MOST_COLUMNS = MAX_NODES + 10
@@ -50,7 +50,7 @@ def _delimited(path: Path, text: str) -> Grid:
     if (count := re.match(r"\s*(\d{1,12})[ \t;,]*\n\s*[\d.+-]", text)) and int(count[1]) > MAX_NODES:
         raise InputError(f"{path}, line 1: the network has {int(count[1]):,} nodes; the limit is {MAX_NODES:,}")
     declared = re.match(r'"?sep=(.)"?\s*?\n', text, re.IGNORECASE)
-    text = re.sub(r"(?m)^ *(#+ |#+[^\n,;\t]*$|//)[^\n]*", "", "\n" + text[declared.end() :] if declared else text)
+    text = re.sub(r"(?m)^ *(#+ |#+[^\n,;\t]*$|//|```)[^\n]*", "", "\n" + text[declared.end() :] if declared else text)
     delimiter = declared[1] if declared else _guess_delimiter(text)
     if delimiter == " ":
         rows = enumerate((list[Cell](line.split()) for line in text.split("\n")), 1)
@@ -79,7 +79,8 @@ def _guess_delimiter(text: str) -> str:
 def _cell(value: object) -> Cell:
     if isinstance(value, int | float | Decimal) and not isinstance(value, bool):
         return float(value)
-    return "" if value is None else str(value).strip()
+    text = "" if value is None else str(value).strip()
+    return text if text.isascii() else tidied(text).strip()
 
 
 def _workbook(path: Path, data: bytes) -> list[Grid]:

@@ -113,6 +113,10 @@ def identity(cell: Cell) -> str:
     return re.sub(r"^0*(\d+)(?:[.,]0+)?$", r"\1", unicodedata.normalize("NFC", text))
 
 
+def is_total(line: Line, column: int) -> bool:
+    return identity(line.at(column)).rstrip(":") in ("total", "totals", "sum", "grand total")
+
+
 def words(cell: Cell) -> list[str]:
     """Of a heading, without a unit in brackets."""
     text = re.sub(r"\(.*?\)|\[.*?\]", " ", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", as_text(cell)))

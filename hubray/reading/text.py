@@ -1,6 +1,7 @@
 """The one place where bytes become text."""
 
 import codecs
+import re
 import unicodedata
 from pathlib import Path
 
@@ -16,6 +17,7 @@ _MARKS = (
 )
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\x1a"))
 _SPACES = dict.fromkeys(map(ord, "\u00a0\u202f\u2009\u3000"), " ")
+_FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(33, 127) if chr(code).isalnum() or chr(code) in ".-"}
 
 
 def read_bytes(path: Path, limit: int = MAX_FILE_BYTES) -> bytes:
@@ -38,9 +40,13 @@ def decode(path: Path, data: bytes) -> str:
     try:
         text = data.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
-        if encoding or data.startswith(codecs.BOM_UTF8):
+        is_mostly_utf8 = len(re.findall(r"[^\x00-\x7f]", data.decode(errors="ignore"))) > data.decode(
+            errors="replace"
+        ).count("\ufffd")
+        if encoding or is_mostly_utf8:
+            line = data[: error.start].count(b"\n") + 1
             raise InputError(
-                f"{path}, byte {error.start + 1}: not valid {encoding or 'utf-8'}; is it cut off?"
+                f"{path}, line {line}: a byte is not valid {encoding or 'utf-8'}; the file is damaged"
             ) from None
         # A file does not say which code page it is in. Numbers are the same in all of them; only names differ.
         text = "".join(bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(256))
@@ -49,7 +55,11 @@ def decode(path: Path, data: bytes) -> str:
     if "\0" in text.rstrip("\0"):
         raise InputError(f"{path}: this is not a text file")
     text = text.rstrip("\0").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").replace("\x1a", "")
-    return text if text.isascii() else unicodedata.normalize("NFC", text.translate(_INVISIBLE | _SPACES))
+    return text if text.isascii() else tidied(text)
+
+
+def tidied(text: str) -> str:
+    return unicodedata.normalize("NFC", text.translate(_INVISIBLE | _SPACES | _FULL_WIDTH))
 
 
 def read_text(path: Path, limit: int = MAX_FILE_BYTES) -> str:

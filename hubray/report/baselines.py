@@ -1,6 +1,7 @@
 """Results from elsewhere: the published ones that ship with hubray, and users' own tables."""
 
 import csv
+import difflib
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -11,11 +12,11 @@ from typing import Any
 import polars as pl
 
 from hubray.datasets import DATASETS
-from hubray.errors import InputError, did_you_mean
+from hubray.errors import InputError, did_you_mean, warn
 from hubray.parameters.keys import KEYS, parse_value
 from hubray.parameters.resolver import Resolver
 from hubray.reading.formats import read_grids
-from hubray.reading.grid import Grid, Line, as_text, is_numeric, words
+from hubray.reading.grid import Grid, Line, as_text, is_numeric, is_total, words
 from hubray.report.problems import PROBLEM, PROBLEM_COLUMNS
 from hubray.store.schema import SCHEMA
 
@@ -115,7 +116,7 @@ def _read(path: Path, sources: Mapping[str, Source]) -> Iterator[dict[str, Any]]
     resolver = Resolver(path.parent, str)
     for grid, header in found:
         columns, seen = _columns(grid, header), dict[tuple[Any, ...], int]()
-        lines = grid.lines[grid.lines.index(header) + 1 :]
+        lines = [line for line in grid.lines[grid.lines.index(header) + 1 :] if not is_total(line, line.filled[0])]
         if not lines:
             grid.fail(header, None, "there are no rows below the header")
         for line in lines:
@@ -137,12 +138,12 @@ def _columns(grid: Grid, header: Line) -> dict[str, int]:
     columns: dict[str, int] = {}
     for column in header.filled:
         name = _column_name(header.cells[column])
-        if name in ("note", "notes", "comment", "hubs"):
+        if name not in _COLUMNS:
+            unknown = f"unknown column '{as_text(header.cells[column]):.40}'"
+            if difflib.get_close_matches(name, _COLUMNS):  # a misspelt parameter would match other problems
+                grid.fail(header, column, f"{unknown}; {did_you_mean(name, _COLUMNS)}")
+            warn(f"{grid.origin}: {unknown} is ignored")
             continue
-        if name not in _COLUMNS:  # a misspelt parameter would silently match other problems
-            grid.fail(
-                header, column, f"unknown column '{as_text(header.cells[column]):.40}'; {did_you_mean(name, _COLUMNS)}"
-            )
         if columns.setdefault(name, column) != column:
             grid.fail(header, column, f"column '{name}' is repeated")
     if missing := [name for name in ("model", "allocation") if name not in columns]:

@@ -36,7 +36,7 @@ def notes(report: Report) -> list[str]:
     for name, campaign in report.campaigns.items():
         if campaign.missing:
             lines.append(
-                f"{name} is {'running' if campaign.is_running else 'unfinished'}: {campaign.missing:,} runs are missing."
+                f"{name} is {'running' if campaign.is_running else 'unfinished'}: {campaign.missing:,} runs to go."
             )
     clashes = report.cells.filter(pl.col("best_bound") > pl.col("best_objective") * (1 + 1e-7))["problem"].n_unique()
     if clashes:

@@ -25,7 +25,8 @@ def read_layout(grid: Grid, choices: list[tuple[str | None, str]]) -> NetworkFil
         return _Numbers(grid, lines).read(_order(grid, choices, headings))
     has_header = any(len(line.filled) > 3 and (grid.delimiter != " " or _names_roles(line)) for line in headings)
     if (
-        len(lines[0].cells) == len(lines[0].filled) == 4
+        len(lines[0].cells) == 4
+        and lines[0].cells[0] != ""
         and not has_header
         and (len(lines) != 4 or lines[0].cells[0] == lines[0].cells[1])
     ):

@@ -3,10 +3,10 @@
 import numpy as np
 
 from hubray.datasets.files.nodes import Nodes, Place, index_labels
-from hubray.datasets.files.tables import Table, is_total
+from hubray.datasets.files.tables import Table, label_column
 from hubray.errors import warn
 from hubray.problem.arrays import Floats
-from hubray.reading.grid import Line, as_text, identity, is_numeric
+from hubray.reading.grid import Line, as_text, identity, is_numeric, is_total
 
 
 class Matrix:
@@ -30,20 +30,28 @@ class Matrix:
         elif all(len(line.cells) == len(header.cells) + 1 for line in body) and len(body) == len(header.filled):
             header = Line(header.number, ["", *header.cells])  # as R writes it, with no corner cell
 
+        label = first if self._is_unlabelled else label_column(body[:20])
+        if identity(body[0].at(label)) not in map(identity, header.cells) and is_numeric(body[0].at(first)):
+            label = first  # numbered rows, with a column of remarks
         has_row_labels = not self._is_unlabelled and not (
-            len(body) == len(header.filled) == width and is_numeric(body[0].at(first))
+            len(body) == len(header.filled) == width and is_numeric(body[0].at(label))
         )
-        start = first + has_row_labels
+        labelling = {label} if has_row_labels else set()
         if has_row_labels and len(body) > 2 and _is_second_header(header, body, first):
-            body, start = body[1:], start + 1
-        elif has_row_labels and header.at(start) == "" and header.at(first) == "":
-            start += 1
+            body, labelling = body[1:], {first, first + 1}
+        elif has_row_labels and header.at(first) == header.at(first + 1) == "":
+            labelling = {first, first + 1}
 
+        self._lines = [line for line in body if not is_total(line, label)]
+        row_labels = {identity(line.at(label)) for line in self._lines}
         self._columns: list[Place] = [
-            (header, column) for column in range(start, len(header.cells)) if not is_total(header, column)
+            (header, column)
+            for column in range(first, len(header.cells))
+            if column not in labelling
+            and not is_total(header, column)
+            and (identity(header.at(column)) in row_labels or any(is_numeric(line.at(column)) for line in body))
         ]
-        self._lines = [line for line in body if not is_total(line, first)]
-        self._rows: list[Place] = [(line, first) for line in self._lines] if has_row_labels else self._columns
+        self._rows: list[Place] = [(line, label) for line in self._lines] if has_row_labels else self._columns
         for line in self._lines:
             if len(line.cells) > len(header.cells):
                 grid.fail(line, len(line.cells) - 1, "the row has more cells than the header: the matrix is not square")
@@ -103,5 +111,5 @@ class Matrix:
 def _is_second_header(header: Line, body: list[Line], first: int) -> bool:
     """Names above ids, with both again in the first two columns."""
     below = {identity(cell) for cell in body[0].cells[first + 2 :]}
-    is_own_row = identity(body[0].at(first)) in {identity(cell) for cell in header.cells[first + 2 :]}
+    is_own_row = identity(body[0].at(first)) in {identity(cell) for cell in header.cells[first + 1 :]}
     return not is_own_row and below == {identity(line.at(first + 1)) for line in body[1:]}

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hubray.datasets.files.roles import column_role
-from hubray.datasets.files.tables import Table, is_total
+from hubray.datasets.files.tables import Table
 from hubray.errors import did_you_mean, warn
 from hubray.problem.arrays import Floats
-from hubray.reading.grid import Cell, Grid, Line, as_text, identity
+from hubray.reading.grid import Cell, Grid, Line, as_text, identity, is_total
 from hubray.vocabulary import MAX_NODES
 
 Place = tuple[Line, int]

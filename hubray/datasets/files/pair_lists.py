@@ -4,10 +4,10 @@ import numpy as np
 
 from hubray.datasets.files.nodes import Nodes, Place
 from hubray.datasets.files.roles import column_role, matrix_role
-from hubray.datasets.files.tables import Table, is_total
+from hubray.datasets.files.tables import Table
 from hubray.errors import warn
 from hubray.problem.arrays import Floats
-from hubray.reading.grid import Cell, identity
+from hubray.reading.grid import Cell, identity, is_total
 
 
 def value_columns(table: Table) -> dict[int, str | None]:

@@ -7,8 +7,6 @@ from hubray.datasets.files.roles import column_role, matrix_role
 from hubray.errors import warn
 from hubray.reading.grid import Grid, Line, as_text, identity, is_numeric
 
-_TOTALS = {"total", "totals", "sum", "grand total"}
-
 
 @dataclass(frozen=True, eq=False)
 class Table:
@@ -34,10 +32,6 @@ class Table:
         if len(found) > 1:
             self.grid.fail(self.header, found[1], f"columns {found[0] + 1} and {found[1] + 1} both hold the {role}")
         return found[0] if found else None
-
-
-def is_total(line: Line, column: int) -> bool:
-    return identity(line.at(column)).rstrip(":") in _TOTALS
 
 
 def find_tables(grid: Grid) -> list[Table]:
@@ -108,12 +102,21 @@ def _recognise(lines: list[Line]) -> tuple[str | None, int]:
     return ("matrix" if is_square and is_numeric(lines[-1].cells[-1]) else None), start
 
 
+def label_column(body: list[Line]) -> int:
+    """Of a matrix: the first column that is text in every row and never repeats; else just the first."""
+    first = min(line.filled[0] for line in body)
+    for column in range(first, len(body[0].cells)):
+        cells = {line.at(column) for line in body}
+        if len(cells) == len(body) and "" not in cells and not any(map(is_numeric, cells)):
+            return column
+    return first
+
+
 def _labels_rows(header: Line, rest: list[Line]) -> bool:
-    """Whether most of the line's cells come back as the first cells of the rows below."""
+    """Whether most of the line's cells come back as labels of the rows below."""
     labels = {identity(cell) for cell in header.cells} - {""}
-    firsts = {identity(line.cells[line.filled[0]]) for line in rest[: 2 * len(labels)]}
-    return (
-        len(labels & firsts) >= max(2, 0.6 * len(labels))
-        and len(labels) >= len(header.filled) - 1
-        and len(rest) <= 2 * len(labels)
-    )
+    if not rest or len(rest) > 2 * len(labels):
+        return False
+    column = label_column(rest[:20])
+    firsts = {identity(line.at(column)) for line in rest}
+    return len(labels & firsts) >= max(2, 0.6 * len(labels)) and len(labels) >= len(header.filled) - 1

@@ -62,11 +62,11 @@ def _routes(hubs: Ints, links: Links, incumbent: Incumbent, budget: float) -> tu
         # Each pair may choose hubs of its own, but pays its share of the two nodes' costs there. Potentials, which
         # add up to nothing on any one allocation, make it pay more for straying from the other pairs.
         spokes = with_hubs_at_home(spoke_costs(problem, hubs), hubs)
-        potentials = Potentials(problem.demand, shortest, spokes.argmin(axis=1), incumbent.cost, run)
+        potentials = Potentials(problem.demand, links.arc_costs, spokes.argmin(axis=1), incumbent.cost, run)
         for sweeps_left in range(_SWEEPS * potentials.can_improve, -1, -1):
             costs = spokes + potentials.costs
             least = costs.min(axis=1, keepdims=True)
-            if (constant := least.sum()) >= budget:
+            if (constant := least.sum() - potentials.margin) >= budget:
                 return None
             if sweeps_left:
                 potentials.sweep(costs)

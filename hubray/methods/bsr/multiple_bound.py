@@ -9,8 +9,8 @@ from scipy import sparse
 from hubray.engines.highs import Program
 from hubray.engines.model import Model
 from hubray.methods.bsr.benders_cuts import add_cuts
-from hubray.methods.bsr.node import ROUNDING_MARGIN, LinearBound, Node
-from hubray.methods.kernels import FAR, batches, kernel, min_plus
+from hubray.methods.bsr.node import LinearBound, Node
+from hubray.methods.kernels import FAR, ROUNDING_MARGIN, batches, kernel, min_plus
 from hubray.methods.protocol import Run
 from hubray.methods.subproblem.network import end_costs, merged_demand
 from hubray.problem import Problem

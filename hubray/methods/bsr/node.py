@@ -7,9 +7,6 @@ import numpy as np
 
 from hubray.problem.arrays import Bools, Floats, Ints
 
-ROUNDING_MARGIN = 1e-13
-"""A bound gives up this share of the size of its terms, which covers their rounding errors."""
-
 
 @dataclass(frozen=True)
 class Node:

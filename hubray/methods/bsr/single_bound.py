@@ -5,13 +5,12 @@ problem's multipliers, a sweep moves the potentials against the allocations that
 """
 
 import copy
-import math
 
 import numpy as np
 
 from hubray.methods.bsr.facility_dual import FacilityDual
-from hubray.methods.bsr.node import ROUNDING_MARGIN, LinearBound, Node
-from hubray.methods.kernels import FAR
+from hubray.methods.bsr.node import LinearBound, Node
+from hubray.methods.kernels import FAR, ROUNDING_MARGIN
 from hubray.methods.protocol import Run
 from hubray.methods.subproblem.allocation import spoke_costs
 from hubray.methods.subproblem.potentials import Potentials
@@ -59,7 +58,7 @@ class SingleAllocationBound:
             self._slack = dual.slack(point, self._potentials.node_weights)
 
         v, prices = point.multipliers[:-1], dual.exact_prices(point.multipliers)
-        margin = ROUNDING_MARGIN * (np.abs(v).sum() + np.abs(prices).sum() + math.sqrt(len(v)) * self._scale)
+        margin = ROUNDING_MARGIN * (np.abs(v).sum() + np.abs(prices).sum()) + self._potentials.margin
         return LinearBound(float(v.sum() - margin), prices, dual.openness(point))
 
     def on_hubs(self, kept: Ints) -> "SingleAllocationBound":

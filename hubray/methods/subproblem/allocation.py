@@ -81,7 +81,7 @@ class AllocationSearch:
         bound, beliefs = -np.inf, reduced
         for sweep in range(_MOST_SWEEPS):
             current = reduced + potentials.costs
-            value = settled_cost + current.min(axis=1).sum()
+            value = settled_cost + current.min(axis=1).sum() - potentials.margin
             stalled = sweep > 3 and value - bound < _LEAST_PROGRESS * (self._cutoff - value)
             if value > bound:
                 bound, beliefs = value, current

@@ -70,7 +70,8 @@ class BoundedFlowSearch:
                 if bound >= self._incumbent.cutoff:
                     return bound, [], np.empty(0)
                 if master is None:
-                    master = _Master(self._network, self._bounds, self._arc_costs, self._fixed_cost + routing.cost)
+                    demand, scale = self._problem.demand.sum(), self._fixed_cost + routing.cost
+                    master = _Master(self._network, self._bounds, self._arc_costs, demand, scale)
                     for known in routings:
                         master.add_routing(known)
                     for uses in self._cycles:
@@ -132,18 +133,20 @@ class BoundedFlowSearch:
 class _Master:
     """Maximises v, where v <= cost + λ·(bounds - loads) for each routing and no cycle is discounted below 0.
 
-    Column 0 is v, and column e is λ_e times the link's bound; both are in units of `scale` / 1000.
+    Column 0 is v, and column e is λ_e times the larger of the link's bound and the whole demand, so that no entry
+    is far above 1. Both are in units of `scale` / 1000.
     """
 
-    def __init__(self, network: Network, bounds: Floats, arc_costs: Floats, scale: float) -> None:
+    def __init__(self, network: Network, bounds: Floats, arc_costs: Floats, demand: float, scale: float) -> None:
         self._tails, self._heads = network.links.T
         self._bounds, self._arc_costs = bounds, arc_costs
-        self._per_bound = np.divide(1.0, bounds, out=np.zeros(len(bounds)), where=bounds > 0)
+        self._sizes = np.where(bounds > 0, np.maximum(bounds, demand), 0.0)
+        self._per_size = np.divide(1.0, self._sizes, out=np.zeros(len(bounds)), where=bounds > 0)
         self._price_limits = self._on_links(arc_costs) / 2  # beyond them, going there and back would pay
         self._unit = (scale or self._price_limits @ bounds or 1.0) / 1000
         self._rows: list[Routing | Floats] = []
         size = len(bounds) + 1
-        upper = np.append(math.inf, self._price_limits * bounds / self._unit)
+        upper = np.append(math.inf, self._price_limits * self._sizes / self._unit)
         flags, none = np.zeros(size, dtype=np.int64), np.empty(0)
         model = Model(-np.eye(size)[0], upper, flags > 0, flags, sparse.csr_array((0, size)), none, none)
         tight = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
@@ -153,19 +156,19 @@ class _Master:
         return self._bounds - self._on_links(routing.arc_flows)
 
     def add_routing(self, routing: Routing) -> None:
-        self._add(routing, np.append(1.0, -self.shortfall(routing) * self._per_bound), routing.cost)
+        self._add(routing, np.append(1.0, -self.shortfall(routing) * self._per_size), routing.cost)
 
     def add_cycle(self, uses: Floats) -> None:
-        cycle = uses * self._bounds[(self._on_links(uses) > 0) & (self._bounds > 0)].min()
+        cycle = uses * self._sizes[(self._on_links(uses) > 0) & (self._bounds > 0)].min()
         # The margin keeps the LP's tolerance from leaving the cycle negative.
         cost = (cycle * self._arc_costs).sum() * (1 - _NEGLIGIBLE)
-        self._add(cycle, np.append(0.0, self._on_links(cycle) * self._per_bound), cost)
+        self._add(cycle, np.append(0.0, self._on_links(cycle) * self._per_size), cost)
 
     def solve(self) -> tuple[Floats, float]:
         """The prices λ, and v."""
         self._program.solve(math.inf)
         values = self._program.values() * self._unit
-        return np.clip(values[1:] * self._per_bound, 0.0, self._price_limits), float(values[0])
+        return np.clip(values[1:] * self._per_size, 0.0, self._price_limits), float(values[0])
 
     def mix(self) -> tuple[list[tuple[float, Routing]], Floats]:
         weighted = list(zip(np.maximum(0.0, -self._program.duals()).tolist(), self._rows, strict=True))

@@ -11,7 +11,7 @@ import copy
 import numpy as np
 from numpy.typing import NDArray
 
-from hubray.methods.kernels import batches, closure, kernel
+from hubray.methods.kernels import ROUNDING_MARGIN, batches, closure, kernel
 from hubray.methods.protocol import Run
 from hubray.problem.arrays import Floats, Ints
 
@@ -41,10 +41,12 @@ class Potentials:
         self.node_weights = weights.sum(axis=0) + weights.sum(axis=1)
         longest = min(arc_costs.max(), 100 * abs(scale) / (weights.sum() or 1.0)) or 1.0
         self.unit = longest / _LONGEST
+        self.margin = ROUNDING_MARGIN * longest * weights.sum()
+        """What a bound from these potentials gives up for rounding."""
         # Even lengths keep the first potentials, which are halves, whole.
         halves = closure(np.floor(np.minimum(arc_costs, longest) / (2 * self.unit)), run).astype(np.int32)
         self._arcs = 2 * halves
-        if (halves == halves.T).all():
+        if (arc_costs == arc_costs.T).all():  # the arcs as given: a search over links reuses these pairs
             weights = np.triu(weights + weights.T)
         self.origins, self.destinations = np.array(np.nonzero(weights))
         self.weights = weights[self.origins, self.destinations]

@@ -59,22 +59,29 @@ class Routing:
     first: Ints
     last: Ints
     """Origin by destination."""
-    paths: Floats
-    """(first hub, last hub) by (tail, head): 1 where the path between the two uses the arc."""
+    successor: Ints
+    """The next hub on the path from one hub to another."""
     arc_flows: Floats
     cost: float
 
     @classmethod
     def of(cls, problem: Problem, network: Network, first: Ints, last: Ints, successor: Ints) -> "Routing":
         hubs, count, nodes = network.hubs, len(network.hubs), np.arange(problem.n)
-        pairs = itertools.product(range(count), repeat=2)
-        paths = np.array([arcs_of(path(successor, k, m), count).ravel() for k, m in pairs])
         between_hubs = np.bincount((first * count + last).ravel(), problem.demand.ravel(), count**2)
-        arc_flows = (between_hubs @ paths).reshape(count, count)
+        arc_flows = _on_arcs(between_hubs.reshape(count, count).astype(np.float64), successor)
         ends = problem.gamma * problem.distance[nodes[:, None], hubs[first]]
         ends += problem.theta * problem.distance[hubs[last], nodes]
         cost = (problem.demand * ends).sum() + problem.alpha * (arc_flows * problem.distance[hubs][:, hubs]).sum()
-        return cls(first, last, paths, arc_flows, float(cost))
+        return cls(first, last, successor, arc_flows, float(cost))
+
+
+def _on_arcs(between_hubs: Floats, successor: Ints) -> Floats:
+    """Sends the traffic between first and last hubs (the first two axes) along its paths."""
+    flows = np.zeros_like(between_hubs)
+    for k, m in itertools.permutations(range(len(successor)), 2):
+        for arc in itertools.pairwise(path(successor, k, m)):
+            flows[arc] += between_hubs[k, m]
+    return flows
 
 
 def flows_by_origin(
@@ -83,18 +90,18 @@ def flows_by_origin(
     """(origin, tail, head, amount) of a convex mix of routings. Flow that only circles counts as the first hub's."""
     n, hubs, count = problem.n, network.hubs, len(network.hubs)
     origin, destination = np.indices((n, n))
-    access, distribution, between = np.zeros((n, count)), np.zeros((n, count, n)), np.zeros((n, count**2))
+    access, distribution, between = np.zeros((n, count)), np.zeros((n, count, n)), np.zeros((count, count, n))
     for share, routing in mix:
-        amounts, by_hub_pair = share * problem.demand, np.zeros((n, count**2))
+        amounts, by_hub_pair = share * problem.demand, np.zeros_like(between)
         np.add.at(access, (origin, routing.first), amounts)
         np.add.at(distribution, (origin, routing.last, destination), amounts)
-        np.add.at(by_hub_pair, (origin, routing.first * count + routing.last), amounts)
-        between += by_hub_pair @ routing.paths
-    between[hubs[0]] += circling.ravel()
+        np.add.at(by_hub_pair, (routing.first, routing.last, origin), amounts)
+        between += _on_arcs(by_hub_pair, routing.successor)
+    between[:, :, hubs[0]] += circling
     access[hubs] = distribution[:, :, hubs] = 0.0
 
     return [
         *((i, i, hubs[k], access[i, k]) for i, k in np.argwhere(access)),
-        *((i, hubs[arc // count], hubs[arc % count], between[i, arc]) for i, arc in np.argwhere(between)),
+        *((i, hubs[k], hubs[m], between[k, m, i]) for k, m, i in np.argwhere(between)),
         *((i, hubs[k], j, distribution[i, k, j]) for i, k, j in np.argwhere(distribution)),
     ]

@@ -1,0 +1,190 @@
+import json
+from importlib.util import find_spec
+from pathlib import Path
+
+import jsonschema
+import pytest
+import yaml
+
+from hubray.campaign.driver import prepare
+from hubray.campaign.machine import usable_cpus, usable_memory
+from hubray.campaign.plan import longest_first
+from hubray.campaign.spec import read_spec
+from hubray.campaign.spec_schema import spec_schema
+from hubray.errors import InputError
+from hubray.parameters.keys import KEYS, parse_value
+from hubray.parameters.resolved import Parameters
+from hubray.store.schema import PARAMETER_COLUMNS
+from tests.helpers import ROOT, Campaign, needs_data, write
+
+SHIPPED = [
+    *sorted((ROOT / "configs").rglob("*.yaml")),
+    ROOT / "examples/own-method.yaml",
+    ROOT / "hubray/cli/starter.yaml",
+]
+
+
+@pytest.fixture
+def runs(tmp_path):
+    return lambda text: prepare(write(tmp_path / "spec.yaml", text), tmp_path / "out").plan.runs
+
+
+def test_keys_parameters_and_columns_are_one_list():
+    assert list(KEYS) == list(Parameters._fields) == list(PARAMETER_COLUMNS)
+
+
+def test_blocks_are_products_over_defaults_less_what_is_excluded(runs):
+    planned = runs("""
+        defaults: {dataset: cab10, alpha: [0.2, 0.8], p: 3}
+        grid:
+          - &first {model: [h-median, p-median], n: 5..6}
+          - {<<: *first, n: 6, alpha: 0.2}
+          - {model: [h-median, g-median], method: bso, engine: scip, alpha: 0.5}
+        exclude:
+          - {n: 5, alpha: 0.8, gamma: 1}
+          - {method: bso, model: g-median}
+    """)
+    assert sorted((run.parameters.n, run.parameters.alpha, run.parameters.p or 0) for run in planned) == [
+        (5, 0.2, 0), (5, 0.2, 3), (6, 0.2, 0), (6, 0.2, 3), (6, 0.8, 0), (6, 0.8, 3), (10, 0.5, 0),
+    ]  # fmt: skip
+
+
+def test_a_run_id_depends_on_meaning_alone(runs):
+    (plain,) = runs("grid: [{dataset: cab10, time_limit: 7200}]")
+    (spelt_out,) = runs("""
+        Grid: {Time-Limit: "2:00:00", gamma: 1.0, n: 10, dataset: CAB10, mip_gap: 1e-6,
+               hub_costs: ebery, engine: gurobi}
+    """)
+    assert plain.run_id == spelt_out.run_id == "c448c99ae041119e1f32"
+    assert (
+        len({run.run_id for run in runs("grid: {dataset: cab10, gamma: [1, 2], seed: [0, 1], hub_costs: [ebery, 5]}")})
+        == 8
+    )
+
+
+@pytest.mark.parametrize(
+    ("key", "texts", "value"),
+    [
+        ("time_limit", ["7200", "2h", "2 hours", "2:00:00", "120min", "1h60m", "7.2e3", "0-02:00:00"], 7200),
+        ("time_limit", ["none", ".inf"], None),
+        ("mip_gap", ["1e-4", "0.0001", "1.0E-04", "0.01%"], 1e-4),
+        ("memory_limit", ["2GB", "2 GiB", "2048M", "2g"], 2**31),
+        ("n", ["25", "25.0", "025"], 25),
+    ],
+)
+def test_values_mean_what_a_person_means(key, texts, value):
+    assert [parse_value(key, text) for text in texts] == [value] * len(texts)
+
+
+@pytest.mark.parametrize(
+    ("block", "message"),
+    [
+        ("alhpa: 0.2", "line 3: unknown key 'alhpa'; did you mean 'alpha'"),
+        ("model: h-medain", "line 3: model: unknown value 'h-medain'; did you mean 'h-median'"),
+        ("dataset: cab", "line 3: duplicate key 'dataset': it is also on line 2"),
+        ("alpha: 0,2", "line 3: alpha: '0,2' is not a number; write decimals with a point"),
+        ("alpha: -1", "below 0"),
+        ("alpha: .nan", "not a number"),
+        ("alpha:", "alpha: the value is missing"),
+        ("alpha: []", "the list is empty"),
+        ("alpha: [[1]]", "expected a single value"),
+        ("alpha: [1, 2", "line 4: not valid YAML"),
+        ("\talpha: 1", "line 3: YAML is indented with spaces"),
+        ("time_limit: 2:00", "could be hours or minutes"),
+        ("time_limit: 0", "more than 0"),
+        ("memory_limit: 4", "not a memory size"),
+        ("n: 11", "line 2: dataset cab10 has no n = 11; it has 2 to 10"),
+        ("model: p-median", "needs p"),
+        ("model: p-median\n    p: 11", "more than the 10 candidate hubs"),
+        ("p: 3", "p is given, but it applies only to model p-median"),
+        ("hub_costs: loose", "has no loose hub costs"),
+        ("method: bso\n    model: g-median", "bso does not solve g-median: .*no valid form"),
+        ("method: nowhere:solve", "importing nowhere failed with ModuleNotFoundError"),
+        ("method: json:lods", "json has no 'lods'; did you mean 'loads'"),
+        ("seed: 1..1000\n    n: 1..1001", "1,001,000 runs; the limit is 1,000,000"),
+        ("seed: 1..4000000000", "the limit on runs"),
+    ],
+)
+def test_wrong_specs_are_refused_with_line_and_cause(runs, block, message):
+    with pytest.raises(InputError, match=f"spec.yaml.*{message}"):
+        runs(f"grid:\n  - dataset: cab10\n    {block}\n".replace("    \t", "\t"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "the spec is empty"),
+        ("name: ../up\ngrid: {dataset: cab10}", "used as a folder"),
+        ("dataset: cab10", "belongs under `defaults` or `grid`"),
+        ("grid: {dataset: missing.csv}", "there is no .*missing.csv"),
+        ("grid: {dataset: cab10}\nexclude: {n: 10}", "drops every run"),
+        ("grid: &loop [*loop]", "expected `key: value`"),
+        ("[" * 100_000, "nested"),
+    ],
+)
+def test_wrong_outlines(runs, text, message):
+    with pytest.raises(InputError, match=message):
+        runs(text)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.filterwarnings("ignore::hubray.errors.InputWarning")
+def test_specs_as_editors_save_them(encoding, tmp_path):
+    (tmp_path / "spec.yaml").write_bytes("name: größe\r\ngrid:\r\n\u00a0\u00a0dataset: cab10\r\n".encode(encoding))
+    assert read_spec(tmp_path / "spec.yaml").name == "größe"
+
+
+def test_a_request_that_no_node_can_meet_is_refused_before_ray_starts(tmp_path):
+    _, error = Campaign(tmp_path, "grid: {dataset: cab10, memory_limit: 900TB}").run(code=2)
+    assert "no node has more than" in error and "starting Ray" not in error
+
+
+def test_a_dry_run_writes_nothing(tmp_path):
+    out, _ = Campaign(tmp_path, "grid: {dataset: cab10, alpha: [0.2, 0.5]}").run("--dry-run")
+    assert "alpha=0.5" in out and "2 runs, 0 done, 2 to run" in out and not (tmp_path / "results").exists()
+
+
+def test_long_runs_come_first(runs):
+    planned = longest_first(runs("grid: {dataset: synthetic, n: [20, 200, 50], method: [bsr, bs], engine: scip}"))
+    assert [(run.parameters.n, run.parameters.method) for run in planned[::5]] == [(200, "bs"), (20, "bsr")]
+
+
+@pytest.mark.parametrize(
+    "files",
+    [
+        {
+            "proc/self/cgroup": "0::/job/step",
+            "sys/fs/cgroup/job/cpu.max": "150000 100000",
+            "sys/fs/cgroup/job/step/cpu.max": "max 100000",
+            "sys/fs/cgroup/job/memory.max": "1000",
+        },
+        {
+            "proc/self/cgroup": "2:cpu,cpuacct:/\n3:memory:/a",
+            "sys/fs/cgroup/cpu,cpuacct/cpu.cfs_quota_us": "50000",
+            "sys/fs/cgroup/cpu,cpuacct/cpu.cfs_period_us": "100000",
+            "sys/fs/cgroup/memory/a/memory.limit_in_bytes": "1000",
+        },
+    ],
+)
+def test_control_groups_limit_the_machine(files, tmp_path):
+    for name, text in files.items():
+        write(tmp_path / name, text)
+    assert (usable_cpus(tmp_path), usable_memory(tmp_path)) == (1, 1000)
+
+
+@needs_data
+@pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)
+def test_shipped_specs_are_sound_and_fit_the_schema(path, tmp_path):
+    assert prepare(path, tmp_path).plan.runs
+    jsonschema.validate(yaml.safe_load(path.read_text()), spec_schema())
+
+
+@pytest.mark.parametrize("block", [{"alhpa": 1}, {"model": "median"}, {"n": "many"}, {"alpha": -1}])
+def test_the_schema_finds_mistakes(block):
+    with pytest.raises(jsonschema.ValidationError):
+        jsonschema.validate({"grid": [block]}, spec_schema())
+
+
+def test_the_cluster_file_fits_rays_schema():
+    schema = json.loads((Path(find_spec("ray").origin).parent / "autoscaler/ray-schema.json").read_text())
+    jsonschema.validate(yaml.safe_load((ROOT / "cluster.yaml").read_text()), schema)

@@ -1,0 +1,143 @@
+"""The parts of bsr, each on its own: in a whole search, good heuristics would hide a wrong bound."""
+
+import dataclasses
+import itertools
+
+import numpy as np
+import pytest
+
+import hubray
+from hubray.methods.bsr import link_search, multiple_bound, search
+from hubray.methods.bsr.hub_sets import promising_hub_sets
+from hubray.methods.bsr.multiple_bound import MultipleAllocationBound
+from hubray.methods.bsr.node import LinearBound, Node, narrowed
+from hubray.methods.bsr.single_bound import SingleAllocationBound
+from hubray.methods.incumbent import Incumbent
+from hubray.methods.kernels import closure
+from hubray.methods.protocol import Run
+from hubray.methods.subproblem import potentials
+from tests import brute_force
+from tests.methods.solving import ALLOCATIONS, assert_proves, solve, solved_by_brute_force
+from tests.random_problems import KINDS, random_problem
+
+
+def root(problem, scale):
+    hubs = np.flatnonzero(problem.candidates)
+    arcs = closure(problem.alpha * problem.distance[np.ix_(hubs, hubs)], Run())
+    kind = SingleAllocationBound if problem.is_single else MultipleAllocationBound
+    return Node(hubs, np.zeros(len(hubs), dtype=bool), 1, len(hubs), 0.0), kind(
+        problem, hubs, arcs, np.array([0]), scale, Run()
+    )
+
+
+def holds(node, hubs):
+    return set(node.hubs[node.is_open]) <= set(hubs) <= set(node.hubs) and node.fewest <= len(hubs) <= node.most
+
+
+@pytest.mark.parametrize(("allocation", "most_pairs"), [("single", 0), ("multiple", 0), ("multiple", 4000)])
+@pytest.mark.parametrize("kind", KINDS)
+def test_no_bound_exceeds_the_cost_of_any_hub_set(kind, allocation, most_pairs, monkeypatch):
+    monkeypatch.setattr(multiple_bound, "_MOST_PAIRS", most_pairs)
+    problem = random_problem(3, "h-median", allocation, kind, n=6)
+    costs = brute_force.cost_by_hub_set(problem)
+    optimum = min(costs.values())
+    node, relaxation = root(problem, max(optimum, np.median(list(costs.values())) / 1e3))
+    for round_ in range(12):
+        if round_ == 8:
+            node = Node(node.hubs, node.hubs == node.hubs[-1], node.fewest, node.most, node.bound)
+        linear, clients = relaxation.improve(node, 2 * optimum), relaxation.client_costs()
+        for hubs, cost in costs.items():
+            chosen = np.searchsorted(node.hubs, hubs)
+            if holds(node, hubs):
+                assert linear.constant + linear.prices[chosen].sum() <= cost
+                routing = clients[:, chosen].min(axis=1).sum()
+                assert routing + problem.hub_costs[list(hubs)].sum() <= cost + 1e-12 * np.abs(clients).sum()
+        if round_ == 7 and kind == "euclidean":
+            assert narrowed(node, linear, np.inf)[0].bound > 0.97 * optimum
+
+
+@pytest.mark.parametrize("seed", range(200))
+def test_narrowing_keeps_exactly_what_a_set_below_the_cutoff_needs(seed):
+    rng = np.random.default_rng(seed)
+    fewest, is_open = int(rng.integers(1, 5)), rng.random(6) < 0.15
+    node = Node(np.arange(6), is_open, fewest, max(fewest + int(rng.integers(3)), is_open.sum()), -np.inf)
+    linear, cutoff = LinearBound(1.0, rng.integers(-4, 6, 6).astype(float), np.zeros(6)), float(rng.integers(-3, 8))
+    values = {
+        hubs: 1 + linear.prices[list(hubs)].sum()
+        for size in range(7)
+        for hubs in itertools.combinations(range(6), size)
+        if holds(node, hubs)
+    }
+    below = [set(hubs) for hubs, value in values.items() if value < cutoff]
+    after, kept = narrowed(node, linear, cutoff)
+    assert after.bound == min(values.values())
+    if below:
+        assert set(kept) == set.union(*below)
+        assert set(np.flatnonzero(after.is_open)) == set.intersection(*below)
+        assert (after.fewest, after.most) == (min(map(len, below)), max(map(len, below)))
+
+
+@pytest.mark.parametrize("allocation", ALLOCATIONS)
+@pytest.mark.parametrize("kind", KINDS)
+def test_the_list_of_hub_sets_misses_none_below_the_cutoff(kind, allocation):
+    problem = random_problem(5, "g-median", allocation, kind, n=7 if kind == "candidates" else 6)
+    triples = list(itertools.combinations(np.flatnonzero(problem.candidates).tolist(), 3))
+    costs = {hubs: min(cost for *_, cost in brute_force.networks(problem, [hubs])) for hubs in triples}
+    incumbent = Incumbent(problem, Run())
+    incumbent.cost = float(np.median(list(costs.values()))) * 1.001
+    node, relaxation = root(problem, incumbent.cost)
+    node = Node(node.hubs, node.is_open, 3, 3, 0.0)
+    listed = [tuple(hubs) for hubs in promising_hub_sets(node, relaxation.client_costs(), incumbent)]
+    assert len(set(listed)) == len(listed)
+    assert {hubs for hubs, cost in costs.items() if cost < incumbent.cutoff} <= set(listed)
+
+
+@pytest.mark.parametrize("allocation", ALLOCATIONS)
+@pytest.mark.parametrize("model", ["p-median", "h-median", "g-median", "g-fb"])
+@pytest.mark.parametrize("is_large", [False, True])
+def test_the_search_is_exact_without_its_heuristics(is_large, model, allocation, monkeypatch):
+    monkeypatch.setattr(search.HubSearch, "_try", lambda *_: False)
+    if is_large:  # take the paths that only large instances reach
+        for module, limit in (
+            (multiple_bound, "_MOST_PAIRS"),
+            (multiple_bound, "_MOST_CLIENT_COSTS"),
+            (potentials, "_MOST_VALUES"),
+            (link_search, "_MOST_OPTIONS"),
+            (search, "_LONGEST_LIST"),
+        ):
+            monkeypatch.setattr(module, limit, 0)
+    for seed in range(2 * len(KINDS)):
+        problem, optimum = solved_by_brute_force(seed, model, allocation)
+        assert_proves(solve("bsr", problem), problem, optimum)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"n": 20, "model": "p-median", "p": 6, "allocation": "single"},
+        {"n": 15, "model": "h-median", "hub_cost_divisor": 25, "allocation": "multiple"},
+        {"n": 15, "model": "g-median", "hub_cost_divisor": 14, "alpha": 0.1, "allocation": "single"},
+    ],
+)
+def test_bsr_agrees_with_bs_where_hubs_are_many(keys):
+    fast, faithful = (hubray.solve("synthetic", **keys, method=method, engine="scip") for method in ("bsr", "bs"))
+    assert fast["status"] == faithful["status"] == "optimal" and len(fast["hubs"]) >= 4
+    assert fast["objective"] == pytest.approx(faithful["objective"], rel=1e-6)
+
+
+@pytest.mark.parametrize("model", ["g-median", "g-fb"])
+def test_asymmetric_arcs_whose_shortest_paths_are_symmetric(model):
+    instance = hubray.Instance([[0, 0, 0], [1, 0, 0], [10, 0, 0]], [[0, 1, 50], [1, 0, 1], [2, 1, 0]])
+    link_costs = np.array([[0, 1, 1], [1, 0, 5], [1, 5, 0]])
+    problem = hubray.Problem(instance, model, "single", 10, 1, 10, np.zeros(3), link_costs, np.zeros((3, 3)))
+    assert_proves(solve("bsr", problem), problem, 23)
+
+
+@pytest.mark.parametrize("allocation", ALLOCATIONS)
+def test_flow_bounds_of_all_magnitudes_are_closed(allocation):
+    for seed in range(40):
+        rng, base = np.random.default_rng(seed), random_problem(seed, "g-fb", allocation, "asymmetric", n=4)
+        bounds = np.triu(10.0 ** rng.choice([-14, -6, 0, 3], (4, 4)), 1) * base.demand.sum()
+        problem = dataclasses.replace(base, flow_bounds=bounds + bounds.T)
+        outcome = solve("bsr", problem)
+        assert outcome.bound >= hubray.evaluate(problem, outcome.solution) * (1 - 1e-6)

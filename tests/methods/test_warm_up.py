@@ -1,0 +1,37 @@
+import subprocess
+import sys
+
+import pytest
+
+from tests.helpers import ROOT
+
+SCRIPT = """
+import sys
+from numba.core.dispatcher import Dispatcher
+from hubray.methods.warm_up import warm_up
+from tests.methods.solving import solve
+from tests.random_problems import random_problem
+
+def compiled():
+    modules = [module for name, module in sys.modules.items() if name.startswith("hubray")]
+    kernels = [one for module in modules for one in vars(module).values() if isinstance(one, Dispatcher)]
+    return {(one.__name__, str(signature)) for one in kernels for signature in one.signatures}
+
+method, allocation, *models = sys.argv[1:]
+for model in models:
+    warm_up(method, model, allocation, "scip")
+    before = compiled()
+    for seed in range(17):
+        solve(method, random_problem(seed, model, allocation, n=8 if method == "bsr" and model[0] != "g" else 5))
+    assert before and compiled() == before, compiled() - before
+"""
+
+
+@pytest.mark.parametrize("allocation", ["single", "multiple"])
+@pytest.mark.parametrize(
+    "case", [("bsr", "p-median", "h-median", "g-median", "g-fb"), ("bso", "h-median"), ("bsf", "g-fb")]
+)
+def test_nothing_is_compiled_on_the_clock(case, allocation):
+    command = [sys.executable, "-c", SCRIPT, case[0], allocation, *case[1:]]
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
