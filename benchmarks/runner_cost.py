@@ -75,7 +75,7 @@ def two_workers(folder: Path) -> None:
     spec = write_spec(
         folder,
         "work",
-        "dataset: synthetic, n: 80, instance_seed: 1, model: p-median, p: 5, allocation: multiple, seed: 1..100",
+        "dataset: synthetic, n: 130, instance_seed: 1, model: p-median, p: 5, allocation: multiple, seed: 1..100",
     )
     times = []
     for workers in (1, 2):

@@ -16,7 +16,7 @@ from hubray.runner.rows import Row, failed, new_row
 from hubray.runner.supervisor import Job, Report, Supervisor
 
 MAX_ATTEMPTS = 3
-_WAIT_SECONDS = 0.2
+_GATHERING_SECONDS = 0.1
 _RECOUNT_SECONDS = 1.0
 
 
@@ -54,13 +54,19 @@ class Dispatcher:
         self._task = functools.cache(lambda memory: ray.remote(num_cpus=1, max_retries=0, memory=memory)(run_on_worker))
 
     def reports(self) -> Iterator[list[tuple[Report, str]]]:
-        """Yields what has arrived, with the node that it came from: a few times a second, even if it is nothing."""
+        """Yields what has arrived, with the node that it came from: a few times a second, even if it is nothing.
+
+        Reports that follow each other closely come together, so that one write to the disk serves them all.
+        """
+        arrived: list[tuple[Report, str]] = []
+        yielded_at = 0.0
         while self._waiting or self._in_flight:
             self._submit()
-            ready, _ = ray.wait(list(self._in_flight), timeout=_WAIT_SECONDS)
-            if ready:
-                ready, _ = ray.wait(list(self._in_flight), num_returns=len(self._in_flight), timeout=0)
-            yield [result for task in ready if (result := self._collect(task))]
+            ready, _ = ray.wait(list(self._in_flight), timeout=_GATHERING_SECONDS)
+            arrived += [result for task in ready if (result := self._collect(task))]
+            if not (self._waiting or self._in_flight) or time.monotonic() > yielded_at + _GATHERING_SECONDS:
+                yield arrived
+                arrived, yielded_at = [], time.monotonic()
 
     def _submit(self) -> None:
         if time.monotonic() > self._counted_at + _RECOUNT_SECONDS:

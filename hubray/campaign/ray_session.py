@@ -71,7 +71,8 @@ def private_environment() -> Iterator[Path]:
     )
     # Without this file Ray asks the cloud providers' metadata addresses where it is, even with statistics off.
     (scratch / "ray_bootstrap_config.yaml").write_text("{}")
-    (scratch / ".ray").mkdir()
+    (scratch / ".ray").mkdir(0o700)
+    (scratch / ".ray" / "auth_token").touch(0o600)
     (scratch / ".ray" / "auth_token").write_text(_TOKEN)
     command = [sys.executable, "-P", "-m", "hubray.campaign.janitor", str(scratch), str(os.getpid())]
     silent = subprocess.DEVNULL

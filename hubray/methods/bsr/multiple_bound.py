@@ -16,10 +16,11 @@ from hubray.methods.subproblem.network import end_costs, merged_demand
 from hubray.problem import Problem
 from hubray.problem.arrays import Bools, Floats, Ints
 
-_MOST_CUT_ENTRIES = 8000
+_MOST_CUT_ENTRIES = 30_000
 """Groups times hubs. More groups need fewer rounds, but make each LP slower."""
-_MOST_PAIRS = 4000
-"""A commodity with more pairs of hubs than this to lift is lifted through a potential, in linear time."""
+_FIRST_PAIRS, _MOST_PAIRS = 4000, 100_000
+"""A commodity with more pairs of hubs to lift than the limit is lifted through a potential, which is weaker but takes
+linear time. The limit doubles each round: easy instances are solved before it costs much."""
 _MOST_IDLE_ROUNDS = 3
 _MOST_CLIENT_COSTS = 4 * 10**6
 _DEVEX = 1
@@ -49,6 +50,7 @@ class MultipleAllocationBound:
         self._idle_rounds = np.empty(0, dtype=np.int64)
         self._group_costs = np.full(group_count, -math.inf)
         self._program: Program | None = None
+        self._pairs = _FIRST_PAIRS
 
     def improve(self, node: Node, cutoff: float) -> LinearBound:
         self._set_tables(node.is_open)
@@ -101,10 +103,11 @@ class MultipleAllocationBound:
         point = self._z * (self._z > 1e-7)
         support = np.flatnonzero(point)
         tables = self._access, self._distribution, self._arcs, self._to_hub, self._from_hub
-        steps = count * (10 + len(support)) + 200 * len(support)
+        most_pairs, self._pairs = min(self._pairs, _MOST_PAIRS), min(2 * self._pairs, _MOST_PAIRS)
+        steps = min(most_pairs, count**2) + count * (10 + len(support)) + 200 * len(support)
         for start, stop in batches(len(self._weights), steps, self._run):
             commodities, weights = self._commodities[start:stop], self._weights[start:stop]
-            add_cuts(commodities, weights, *tables, support, point, _MOST_PAIRS, constants, coefficients)
+            add_cuts(commodities, weights, *tables, support, point, most_pairs, constants, coefficients)
 
         # Costs above the floor are at least 0, so no hub saves more than the constant, and a cut may be scaled down.
         constants = np.maximum(constants - ROUNDING_MARGIN * (constants + self._floors), 0.0)
