@@ -3,6 +3,7 @@
 import logging
 import os
 import secrets
+import signal
 import site
 import socket
 import subprocess
@@ -93,6 +94,7 @@ def _connected(address: str, options: Mapping[str, Any]) -> Iterator[None]:
 
     if ray.is_initialized():
         raise ClusterError("this process is already connected to Ray; call ray.shutdown() first")
+    on_terminate = signal.getsignal(signal.SIGTERM)
     try:
         try:
             ray.init(address, logging_level=logging.ERROR, log_to_driver=False, **options)
@@ -102,6 +104,8 @@ def _connected(address: str, options: Mapping[str, Any]) -> Iterator[None]:
         yield
     finally:
         ray.shutdown()
+        if on_terminate is not None and signal.getsignal(signal.SIGTERM) is not on_terminate:  # Ray replaces it
+            signal.signal(signal.SIGTERM, on_terminate)
 
 
 @contextmanager

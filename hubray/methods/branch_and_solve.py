@@ -12,7 +12,8 @@ from hubray.engines import load_engine
 from hubray.engines.model import Cut, Term, read
 from hubray.methods.cuts import Separator
 from hubray.methods.formulations.base import Formulation
-from hubray.methods.incumbent import Incumbent, plain_solution
+from hubray.methods.incumbent import Incumbent
+from hubray.methods.plain import plain_solution
 from hubray.methods.protocol import Outcome, OutOfTime, Run
 from hubray.methods.subproblem import Network, solve_network
 from hubray.problem import Problem, evaluate

@@ -8,8 +8,8 @@ from hubray.methods.branch_and_solve import Plan
 from hubray.methods.formulations.four_index import FourIndex
 from hubray.methods.formulations.three_index import ThreeIndex
 from hubray.methods.formulations.two_index import TwoIndex
-from hubray.methods.incumbent import plain_solution
 from hubray.methods.paper import basic_plan
+from hubray.methods.plain import plain_solution
 from hubray.methods.protocol import Outcome, OutOfTime, Run
 from hubray.problem import Problem, evaluate
 

@@ -16,9 +16,9 @@ def overview(report: Report) -> list[Table]:
     )
 
 
-def details(report: Report, side_by_side: bool = False) -> list[Table]:
+def details(report: Report, side_by_side: bool = False, is_narrow: bool = False) -> list[Table]:
     return _with_rows(
-        *result_tables.results(report, side_by_side),
+        *result_tables.results(report, side_by_side, is_narrow),
         result_tables.lp_bounds(report),
         summary_tables.disagreements(report),
         summary_tables.conflicts(report),

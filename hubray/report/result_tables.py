@@ -19,23 +19,29 @@ Columns = dict[str, dict[tuple[Any, ...], Value]]
 """By heading, then by the problem's key."""
 
 
-def results(report: Report, side_by_side: bool) -> Iterator[Table]:
-    """One for each model and allocation, or, as in the paper, for each model with the allocations side by side."""
+def results(report: Report, side_by_side: bool, is_narrow: bool) -> Iterator[Table]:
+    """One for each model and allocation, or, as in the paper, for each model with the allocations side by side.
+
+    Narrow tables leave out the paper's lesser methods, unless they were run.
+    """
+    wanted = ["bs", *report.cells["method"].unique()]
+    is_wanted = (pl.col("their_source") != "paper") | pl.col("their_method").str.to_lowercase().is_in(wanted)
+    pairs = report.pairs.drop_nulls("their_seconds").filter(is_wanted | (not is_narrow))
     exact = report.cells.filter(~pl.col("method").is_in(statistics.relaxations()))
     for model in MODELS:
         for allocations in [ALLOCATIONS] if side_by_side else [(allocation,) for allocation in ALLOCATIONS]:
             cells = exact.filter(pl.col("model") == model, pl.col("allocation").is_in(allocations))
             if len(cells):
                 title = model if side_by_side else f"{model}, {allocations[0]} allocation"
-                yield _results(report, cells, f"Results: {title}", side_by_side)
+                yield _results(report, cells, pairs, f"Results: {title}", side_by_side)
 
 
-def _results(report: Report, cells: pl.DataFrame, title: str, side_by_side: bool) -> Table:
+def _results(report: Report, cells: pl.DataFrame, pairs: pl.DataFrame, title: str, side_by_side: bool) -> Table:
     keys = values.key_columns(cells, without=("model", "allocation"))
     problems = cells.select(keys).unique().sort(keys)
     shown = cells.join(problems.head(MOST_ROWS), on=keys, how="semi", nulls_equal=True)
     blocks = {
-        allocation: _columns(report, part, keys, with_objective=not side_by_side)
+        allocation: _columns(report, part, pairs, keys, is_tight=side_by_side)
         for allocation in ALLOCATIONS
         if len(part := shown.filter(allocation=allocation))
     }
@@ -49,16 +55,15 @@ def _results(report: Report, cells: pl.DataFrame, title: str, side_by_side: bool
     return Table(title, header, rows, _NOTE, len(problems), len(keys), groups)
 
 
-def _columns(report: Report, cells: pl.DataFrame, keys: list[str], with_objective: bool) -> Columns:
+def _columns(report: Report, cells: pl.DataFrame, pairs: pl.DataFrame, keys: list[str], is_tight: bool) -> Columns:
     ours: Columns = defaultdict(dict)
     theirs: Columns = defaultdict(dict)
     objectives = {}
     for cell in cells.iter_rows(named=True):
         key = tuple(cell[name] for name in keys)
         ours[cell["solver"]][key], best = values.outcome(cell), cell["best_objective"]
-        objectives[key] = values.cost(best) if with_objective or best is None else Value(f"{best:.5g}", best)
-    pairs = report.pairs.join(cells, on=["problem", "solver"], how="semi").drop_nulls("their_seconds")
-    for pair in pairs.iter_rows(named=True):
+        objectives[key] = Value(f"{best:.4e}", best) if is_tight and (best or 0) >= 1e7 else values.cost(best)
+    for pair in pairs.join(cells, on=["problem", "solver"], how="semi").iter_rows(named=True):
         time = values.published_outcome(pair)
         marked = Value(time.text + "†" * (pair["audit"] != statistics.AGREES), time.order)
         theirs[pair["their_name"]][tuple(pair[name] for name in keys)] = marked

@@ -113,7 +113,7 @@ def disagreements(report: Report) -> Table:
         [
             *(values.plain(row[name]) for name in keys),
             values.cost(row["best_objective"]),
-            Value(f"{row['their_objective']:.9g}", row["their_objective"]),
+            values.cost(row["their_objective"]),
             _difference(row["their_objective"], row["best_objective"]),
             Value(row["their_source"]),
             Value(row["audit"]),
@@ -131,21 +131,24 @@ def _difference(theirs: float, ours: float | None) -> Value:
 def speed_ups(report: Report, where_agreed: bool) -> Table:
     pairs = report.timed_pairs.filter((pl.col("audit") == AGREES) == where_agreed)
     if where_agreed:
-        return _comparison("Times against published ones, where the objectives agree", pairs, _MEANS)
+        return _comparison(report, "Times against published ones, where the objectives agree", pairs, _MEANS)
     note = "† Summed up apart, because the two sides may not have solved the same problem."
-    return _comparison("Times against published ones, where the objectives disagree or are unconfirmed †", pairs, note)
+    return _comparison(
+        report, "Times against published ones, where the objectives disagree or are unconfirmed †", pairs, note
+    )
 
 
 def head_to_head(report: Report) -> Table:
     exact = [solver for solver in report.solvers if solver.split()[0] not in statistics.relaxations()]
     return _comparison(
-        "Methods against each other", statistics.head_to_head(report.cells, exact[0] if exact else ""), _MEANS
+        report, "Methods against each other", statistics.head_to_head(report.cells, exact[0] if exact else ""), _MEANS
     )
 
 
-def _comparison(title: str, pairs: pl.DataFrame, note: str) -> Table:
+def _comparison(report: Report, title: str, pairs: pl.DataFrame, note: str) -> Table:
     rows = []
-    for row in statistics.summarise_pairs(pairs, "solver", "their_name").iter_rows(named=True):
+    summaries = statistics.summarise_pairs(pairs, "solver", "their_name").to_dicts()
+    for row in sorted(summaries, key=lambda row: report.solvers.index(row["solver"])):
         ours, theirs = row["we_timed_out"], row["they_timed_out"]
         limit = "~" if ours and theirs else "≤ " if ours else "≥ " if theirs else ""
         rows.append(

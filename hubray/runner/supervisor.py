@@ -12,7 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from multiprocessing.connection import Connection, Pipe
 from typing import NamedTuple
 
@@ -36,6 +36,8 @@ GRACE_SHARE = 0.1
 """A run is ended when it is past its time limit by both of these."""
 LONGEST_LOG = 2**20
 _POLL_SECONDS = 0.05
+_MOST_LEFTOVERS = 100 * 2**20
+"""A child that has grown by more is replaced, or its memory would count towards the next run's peak and limit."""
 
 
 class Job(NamedTuple):
@@ -57,15 +59,17 @@ class Supervisor:
         """`environment` is set in the child, on top of this process's."""
         self._environment = {**os.environ, **environment, **ONE_THREAD}
         self._scratch = tempfile.TemporaryDirectory(prefix="hubray-", ignore_cleanup_errors=True)
-        self._log = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115
+        self._log = tempfile.TemporaryFile("w+b", buffering=0)  # noqa: SIM115
         self._child: tuple[subprocess.Popen[bytes], Connection] | None = None
         self._loaded: object = None
+        self._fresh_memory = 0
 
     def run(self, job: Job) -> Report:
         if self._child and self._child[0].poll() is not None:
             self._end_child()
         process, connection = self._child = self._child or self._start_child()
-        self._log.truncate(0)
+        self._log.seek(0)  # the child shares this position
+        self._log.truncate()
         row = started(job.row)
         # Names and coordinates are not in the hash, so the dataset tells apart what is otherwise the same.
         wanted = row["instance_hash"], row["dataset"], row["sheet"]
@@ -78,8 +82,8 @@ class Supervisor:
         except BaseException:
             self._end_child()
             raise
-        if report.row["status"] == "out_of_memory" or process.poll() is not None:
-            self._end_child()  # memory that a failed run left behind must not count against the next
+        if report.row["status"] == "out_of_memory" or _memory_of([process.pid]) > self._fresh_memory + _MOST_LEFTOVERS:
+            self._end_child()
         return report._replace(log=self._read_log())
 
     def close(self) -> None:
@@ -96,6 +100,7 @@ class Supervisor:
                 message = connection.recv()
                 if isinstance(message, str):
                     start = time.monotonic() if message == "started" else None
+                    self._fresh_memory = self._fresh_memory or _memory_of([process.pid])
                     continue
                 used = (message["peak_memory_mb"] or 0) * 2**20
                 if used <= memory_limit:
@@ -105,7 +110,7 @@ class Supervisor:
                 raise EOFError  # a process that it forked may hold the pipe open
             elif start is not None:
                 row = row | {"seconds": time.monotonic() - start}
-                used = _memory_of(process.pid) if memory_limit < math.inf else 0
+                used = _memory_of(member.pid for member in _family(process.pid)) if memory_limit < math.inf else 0
                 if row["seconds"] > time_limit + max(GRACE_SECONDS, GRACE_SHARE * time_limit):
                     self._end_child()
                     cause = f"it ignored its time limit of {time_limit:g} s, so the watchdog ended it"
@@ -136,7 +141,7 @@ class Supervisor:
                     member.kill()
             process.wait()
             connection.close()
-        self._child = self._loaded = None
+        self._child, self._loaded, self._fresh_memory = None, None, 0
 
     def _read_log(self) -> str:
         descriptor, half = self._log.fileno(), LONGEST_LOG // 2
@@ -170,9 +175,9 @@ def _family(pid: int) -> list[psutil.Process]:
         return []
 
 
-def _memory_of(pid: int) -> int:
+def _memory_of(pids: Iterable[int]) -> int:
     total = 0
-    for member in _family(pid):
+    for pid in pids:
         with contextlib.suppress(psutil.Error):
-            total += member.memory_info().rss
+            total += psutil.Process(pid).memory_info().rss
     return total

@@ -5,7 +5,7 @@ import operator
 
 from hubray.errors import InvalidSolutionError
 from hubray.methods import METHODS
-from hubray.methods.incumbent import plain_solution
+from hubray.methods.plain import plain_solution
 from hubray.methods.protocol import Outcome, Run
 from hubray.problem import Problem, Solution, evaluate, relative_gap
 from hubray.problem.routes import spokes

@@ -13,8 +13,9 @@ from hubray.methods.bsr.link_search import search_links
 from hubray.methods.bsr.multiple_bound import MultipleAllocationBound
 from hubray.methods.bsr.node import LinearBound, Node, Relaxation, narrowed
 from hubray.methods.bsr.single_bound import SingleAllocationBound
-from hubray.methods.incumbent import Incumbent, one_hub_costs, plain_solution
+from hubray.methods.incumbent import Incumbent
 from hubray.methods.kernels import closure
+from hubray.methods.plain import one_hub_costs, plain_solution
 from hubray.methods.protocol import Outcome, OutOfTime, Run
 from hubray.methods.subproblem import Network, solve_network
 from hubray.problem import Problem

@@ -1,5 +1,6 @@
 """booktabs tables in the layout of the paper's. The file compiles by itself, and can be \\input as it is."""
 
+import re
 import unicodedata
 
 from hubray.report import outline, summary_tables
@@ -65,6 +66,12 @@ def _character(character: str) -> str:
     return f"(U+{ord(character):04X})"  # pdfLaTeX would stop at it
 
 
+def _cell(value: Value) -> str:
+    if value.order is not None and (power := re.fullmatch(r"([\d.]+)e([+-]\d+)", value.text)):
+        return rf"${power[1]}\times 10^{{{int(power[2])}}}$"
+    return escape(value.text[:500])
+
+
 def _page(table: Table, start: int) -> str:
     rows, keys = table.rows[start : start + _ROWS_A_PAGE], table.key_columns
     widths = [max(len(row[column].text) for row in rows) for column in range(len(table.header))]
@@ -81,7 +88,7 @@ def _page(table: Table, start: int) -> str:
         )
         if previous and keys > 2 and repeated < 2:
             lines.append(r"\addlinespace" if repeated else r"\midrule")
-        lines.append(" & ".join([""] * repeated + [escape(value.text[:500]) for value in row[repeated:]]) + r" \\")
+        lines.append(" & ".join([""] * repeated + [_cell(value) for value in row[repeated:]]) + r" \\")
         previous = row
     body = "\n".join(lines)
     caption = escape(table.title) + " (continued)" * (start > 0)

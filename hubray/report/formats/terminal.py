@@ -13,13 +13,16 @@ from hubray.report import outline, summary_tables
 from hubray.report.content import Report, Table
 
 _MOST_ROWS = 40
+_MOST_PROBLEMS = 150
+"""With more, only the totals are shown."""
 
 
 def render(report: Report) -> str:
     is_terminal, text = sys.stdout.isatty(), io.StringIO()
     width = shutil.get_terminal_size().columns if is_terminal else 140
     console = Console(file=text, width=width, force_terminal=is_terminal, markup=False, highlight=False, emoji=False)
-    tables = [*outline.details(report), *outline.overview(report)]
+    is_small = report.cells["problem"].n_unique() <= _MOST_PROBLEMS
+    tables = [*(outline.details(report, is_narrow=True) if is_small else ()), *outline.overview(report)]
     console.print(_clean(report.title), style="bold")
     footnotes = [table.footnote(min(len(table.rows), _MOST_ROWS)).strip() for table in tables]
     for position, table in enumerate(tables):
@@ -30,6 +33,8 @@ def render(report: Report) -> str:
     console.print()
     for note in summary_tables.notes(report):
         console.print(_clean(note))
+    if not is_small:
+        console.print("--format md or --format html shows each problem.")
     return re.sub(r"(?m) +$", "", text.getvalue())
 
 
