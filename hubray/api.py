@@ -13,8 +13,8 @@ from threadpoolctl import threadpool_limits
 from hubray.datasets.dataset import Dataset
 from hubray.errors import HubrayError
 from hubray.methods.protocol import Method
-from hubray.parameters.resolver import plan_one
-from hubray.problem import Instance
+from hubray.parameters.resolver import PlannedRun, plan_one
+from hubray.problem import Instance, Problem
 
 if TYPE_CHECKING:
     import polars as pl
@@ -24,7 +24,13 @@ PathLike = str | os.PathLike[str]
 
 def load_instance(dataset: PathLike, **keys: Any) -> Instance:
     """A named dataset or a file of your own, chosen by the keys `n`, `sheet`, `seed` and `hub_costs`."""
-    return plan_one({"dataset": os.fspath(dataset), **keys}).source.load()
+    return _plan(dataset, keys).source.load()
+
+
+def load_problem(dataset: Instance | PathLike, **keys: Any) -> Problem:
+    """What a method would be given for these keys, and what `evaluate` prices a solution on."""
+    run = _plan(dataset, keys)
+    return run.parameters.problem(run.source.load())
 
 
 def solve(
@@ -41,8 +47,7 @@ def solve(
     name = (
         "python:" + "".join(filter(str.isidentifier, getattr(function, "__name__", "function"))) if function else method
     )
-    own = {"(arrays)": Dataset.of(dataset)} if isinstance(dataset, Instance) else {}
-    run = plan_one({"dataset": "(arrays)" if own else dataset, "method": name, **keys}, own)
+    run = _plan(dataset, {"method": name, **keys})
     row = started(new_row(run.run_id, run.source.instance_hash, run.parameters._asdict()))
     with threadpool_limits(1), contextlib.nullcontext() if verbose else _silence():
         row = execute(row, run.source.load(), function)
@@ -73,6 +78,11 @@ def load_results(folder: PathLike) -> "pl.DataFrame":
     from hubray.store.reader import read_campaign
 
     return read_campaign(Path(folder)).runs
+
+
+def _plan(dataset: Instance | PathLike, keys: dict[str, Any]) -> PlannedRun:
+    own = {"(arrays)": Dataset.of(dataset)} if isinstance(dataset, Instance) else {}
+    return plan_one({"dataset": "(arrays)" if own else dataset, **keys}, own)
 
 
 @contextlib.contextmanager

@@ -43,6 +43,6 @@ def warn(message: str) -> None:
 
 def did_you_mean(word: object, choices: Iterable[str]) -> str:
     """The end of a message about an unknown word: the nearest choice, or else all of them."""
-    known = list(choices)
+    known = {choice.lower(): choice for choice in choices}
     nearest = difflib.get_close_matches(str(word).lower(), known, n=1)
-    return f"did you mean '{nearest[0]}'?" if nearest else f"choose from {', '.join(known)}"
+    return f"did you mean '{known[nearest[0]]}'?" if nearest else f"choose from {', '.join(known.values())}"

@@ -36,7 +36,7 @@ def test_examples_run(page, checkout):
         cli(checkout, "run", write(checkout / "example.yaml", text), "--dry-run")
     for text in blocks(page, "csv"):
         out, _ = cli(checkout, "report", "results/paper", "--baseline", write(checkout / "own.csv", text))
-        assert "My heuristic" in out
+        assert "My Benders" in out
     for text in blocks(page, "python"):
         subprocess.run([sys.executable, "-c", text], cwd=checkout, check=True, capture_output=True)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from hubray.campaign.spec import Block, Spec
 from hubray.engines import ENGINE_PACKAGES
-from hubray.errors import InputError
+from hubray.errors import InputError, warn
 from hubray.methods import METHODS
 from hubray.parameters.keys import DEFAULTS
 from hubray.parameters.resolved import Parameters
@@ -31,9 +31,20 @@ def make_plan(spec: Spec, automatic_engine: Callable[[], str]) -> Plan:
     exclusions = [
         {key: set(map(_comparable, values)) for key, values in entry.values.items()} for entry in spec.exclude
     ]
+    matched: set[int] = set()
+
+    def is_excluded(values: Mapping[str, Any]) -> bool:
+        matching = [
+            position
+            for position, entry in enumerate(exclusions)
+            if all(_comparable(values[key]) in dropped for key, dropped in entry.items())
+        ]
+        matched.update(matching)
+        return bool(matching)
+
     for block in spec.grid:
         try:
-            planned = list(_expand(spec.defaults, block, exclusions, resolver))
+            planned = list(_expand(spec.defaults, block, is_excluded, resolver))
             if planned:
                 refuse_unused(block.values, planned)
             for method in {run.parameters.method for run in planned} - METHODS.keys() - code.keys():
@@ -41,6 +52,8 @@ def make_plan(spec: Spec, automatic_engine: Callable[[], str]) -> Plan:
         except InputError as error:
             raise InputError(f"{spec.path}, line {block.line}: {error}") from None
         runs |= {run.run_id: run for run in planned if run.run_id not in runs}
+    for position in sorted(set(range(len(exclusions))) - matched):
+        warn(f"{spec.path}, line {spec.exclude[position].line}: this entry of `exclude` matches no run")
     if not runs:
         raise InputError(f"{spec.path}: `exclude` drops every run")
     return Plan(list(runs.values()), code)
@@ -77,21 +90,17 @@ def _guessed_seconds(run: Parameters) -> float:
 
 
 def _expand(
-    defaults: Block, block: Block, exclusions: list[dict[str, set[Any]]], resolver: Resolver
+    defaults: Block, block: Block, is_excluded: Callable[[Mapping[str, Any]], bool], resolver: Resolver
 ) -> Iterator[PlannedRun]:
     values = defaults.values | block.values
     for combination in itertools.product(*values.values()):
         given = dict(zip(values, combination, strict=True))
         # An impossible combination can only be excluded as written; a dataset's default, only once it is resolved.
-        if exclusions and _is_excluded(DEFAULTS | given, exclusions):
+        if is_excluded(DEFAULTS | given):
             continue
         run = resolver.plan(given)
-        if not (exclusions and _is_excluded(run.parameters._asdict(), exclusions)):
+        if not is_excluded(run.parameters._asdict()):
             yield run
-
-
-def _is_excluded(values: Mapping[str, Any], exclusions: list[dict[str, set[Any]]]) -> bool:
-    return any(all(_comparable(values[key]) in dropped for key, dropped in entry.items()) for entry in exclusions)
 
 
 def _comparable(value: Any) -> Any:

@@ -31,7 +31,7 @@ def _one_of(help: str, choices: tuple[str, ...], default: str | None = None) -> 
 
 
 def _method(text: str) -> str:
-    if ":" not in text:
+    if ":" not in text and "." not in text:
         return values.choice(METHODS)(text)
     if not re.fullmatch(USER_METHOD, text):
         raise ValueError(f"'{text}' is not of the form package.module:function")

@@ -36,7 +36,9 @@ def _check_hubs(problem: Problem, solution: Solution) -> None:
     if len(set(hubs)) < len(hubs):
         raise InvalidSolutionError("a hub is listed twice")
     for hub in hubs:
-        if not (0 <= hub < problem.n and problem.candidates[hub]):
+        if not 0 <= hub < problem.n:
+            raise InvalidSolutionError(f"hub {hub} does not exist: a solution numbers nodes from 0 to {problem.n - 1}")
+        if not problem.candidates[hub]:
             raise InvalidSolutionError(f"node {hub + 1} is not a candidate hub")
     if problem.p is not None and len(hubs) != problem.p:
         raise InvalidSolutionError(f"{len(hubs)} hubs are open, but p is {problem.p}")

@@ -18,7 +18,7 @@ class Instance:
     Args:
         demand: n x n, at least 0. Row i, column j is the flow from i to j; the diagonal holds self flows.
         distance: n x n, at least 0, with a zero diagonal. Need not be symmetric or metric.
-        names: one distinct name a node.
+        names: one distinct name a node. By default, the labels of pandas arguments.
         coordinates: n x 2, for pictures only.
         hub_costs: the cost of a hub at each node, where the source has its own.
         link_costs: n x n and symmetric, the cost of each hub link, where the source has its own.
@@ -45,6 +45,15 @@ class Instance:
 
         self.demand = checked("demand", demand, (n, n))
         self.distance = checked("distance", distance, (n, n))
+        labels = _common_labels(
+            demand=demand,
+            distance=distance,
+            link_costs=link_costs,
+            hub_costs=hub_costs,
+            coordinates=coordinates,
+            candidates=candidates,
+        )
+        names = labels if names is None else names
         self.names = None if names is None else tuple(str(name) for name in names)
         self.coordinates = None if coordinates is None else checked("coordinates", coordinates, (n, 2), signed=True)
         self.hub_costs = None if hub_costs is None else checked("hub_costs", hub_costs, (n,))
@@ -88,3 +97,16 @@ class Instance:
 
     def __repr__(self) -> str:
         return f"Instance(n={self.n}, content_hash={self.content_hash!r})"
+
+
+def _common_labels(**arrays: object) -> list[str] | None:
+    """Arrays are read by position, so pandas labels in different orders would silently mix the nodes up."""
+    common: list[str] | None = None
+    for name, array in arrays.items():
+        for axis in getattr(array, "axes", [])[: 1 if name == "coordinates" else 2]:
+            labels = [str(label) for label in axis]
+            if labels == [str(position) for position in range(len(labels))]:
+                continue  # pandas' default, which names nothing
+            if labels != (common := common or labels):
+                raise InputError(f"{name} has other labels, or another order, than the rest; reindex it first")
+    return common

@@ -2,7 +2,7 @@
 
 import itertools
 import operator
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -43,6 +43,8 @@ class Solution:
     ) -> None:
         node = operator.index
         try:
+            if isinstance(allocation, Mapping):
+                allocation = [allocation[key] for key in range(len(allocation))]
             ordered = tuple(sorted(map(node, hubs)))
             pairs = itertools.combinations(ordered, 2) if links is None else (sorted(map(node, k)) for k in links)
             fields = {
@@ -53,7 +55,9 @@ class Solution:
                 if flows is None
                 else tuple(Flow(node(i), node(k), node(m), float(amount)) for i, k, m, amount in flows),
             }
-        except (TypeError, ValueError) as error:
-            raise InvalidSolutionError(f"a solution holds whole node numbers, and links in pairs: {error}") from None
+        except (TypeError, ValueError, KeyError) as error:
+            raise InvalidSolutionError(
+                f"a solution holds whole node numbers from 0, and links in pairs: {error}"
+            ) from None
         for name, value in fields.items():
             object.__setattr__(self, name, value)

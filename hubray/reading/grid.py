@@ -114,7 +114,7 @@ def identity(cell: Cell) -> str:
 
 
 def is_total(line: Line, column: int) -> bool:
-    return identity(line.at(column)).rstrip(":") in ("total", "totals", "sum", "grand total")
+    return identity(line.at(column)).rstrip(":") in ("total", "totals", "sum", "grand total", "all")
 
 
 def words(cell: Cell) -> list[str]:

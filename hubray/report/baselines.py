@@ -65,6 +65,7 @@ class Baselines:
     rows: pl.DataFrame
     """`own_seconds` is the source's own time, and `seconds` that time multiplied by `factor`."""
     sources: dict[str, Source]
+    own_sources: list[str]
 
 
 def load_baselines(own_files: list[Path], factors: Mapping[str, float]) -> Baselines:
@@ -103,7 +104,7 @@ def load_baselines(own_files: list[Path], factors: Mapping[str, float]) -> Basel
         pl.col(name).fill_null(pl.col(name).max().over("problem", printed_in, "is_confirmed"))
         for name in ("objective", "tolerance")
     ]
-    return Baselines(frame.with_columns(shared), sources)
+    return Baselines(frame.with_columns(shared), sources, sorted(sources.keys() - shipped))
 
 
 def _read(path: Path, sources: Mapping[str, Source]) -> Iterator[dict[str, Any]]:
@@ -190,8 +191,8 @@ def _results(grid: Grid, line: Line, filled: dict[str, int], sources: Mapping[st
     row |= {name: as_text(line.at(filled[name])) for name in _TEXTS if name in filled}
     row |= {name: grid.number(line, filled[name], name) for name in _NUMBERS if name in filled}
     row["status"] = "_".join(words(row["status"]))
-    if row["status"] not in ("optimal", "time_limit"):
-        grid.fail(line, filled["status"], "the status must be optimal or time_limit")
+    if row["status"] not in ("optimal", "time_limit", "feasible"):
+        grid.fail(line, filled["status"], "the status must be optimal, time_limit or feasible")
     if "seconds" not in row and "objective" not in row:
         grid.fail(line, None, "the row has neither seconds nor an objective")
     for name in ("seconds", "factor"):

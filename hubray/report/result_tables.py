@@ -12,6 +12,7 @@ from hubray.vocabulary import ALLOCATIONS, MODELS
 
 _NOTE = (
     "Times are in seconds: the median over seeds, with their range. TL: time limit, with the gap left. "
+    "A heuristic shows its excess over the best objective, and ≤ marks an objective that is not proven. "
     "†: the published objective disagrees with ours, or is unconfirmed."
 )
 
@@ -62,7 +63,8 @@ def _columns(report: Report, cells: pl.DataFrame, pairs: pl.DataFrame, keys: lis
     for cell in cells.iter_rows(named=True):
         key = tuple(cell[name] for name in keys)
         ours[cell["solver"]][key], best = values.outcome(cell), cell["best_objective"]
-        objectives[key] = Value(f"{best:.4e}", best) if is_tight and (best or 0) >= 1e7 else values.cost(best)
+        objective = Value(f"{best:.4e}", best) if is_tight and (best or 0) >= 1e7 else values.cost(best)
+        objectives[key] = objective if cell["is_proven"] or best is None else Value(f"≤ {objective.text}", best)
     for pair in pairs.join(cells, on=["problem", "solver"], how="semi").iter_rows(named=True):
         time = values.published_outcome(pair)
         marked = Value(time.text + "†" * (pair["audit"] != statistics.AGREES), time.order)

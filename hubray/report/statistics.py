@@ -56,6 +56,7 @@ def cells_of(runs: pl.DataFrame) -> pl.DataFrame:
     best = {
         "best_objective": pl.col("objective").min().over("problem"),
         "best_bound": pl.col("bound").max().over("problem"),
+        "is_proven": (pl.col("solved") > 0).any().over("problem"),
     }
     return cells.with_columns(**best).sort(*ORDER, "solver")
 

@@ -38,6 +38,10 @@ def notes(report: Report) -> list[str]:
             lines.append(
                 f"{name} is {'running' if campaign.is_running else 'unfinished'}: {campaign.missing:,} runs to go."
             )
+    for source in report.baselines.own_sources:
+        problems = report.baselines.rows.filter(source=source)["problem"].unique()
+        met = problems.is_in(report.cells["problem"].implode()).sum()
+        lines.append(f"Baseline {source}: {met:,} of its {len(problems):,} problems match a run.")
     clashes = report.cells.filter(pl.col("best_bound") > pl.col("best_objective") * (1 + 1e-7))["problem"].n_unique()
     if clashes:
         lines.append(

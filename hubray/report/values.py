@@ -45,15 +45,26 @@ def outcome(cell: Mapping[str, Any]) -> Value:
         spread = f" ({seconds(cell['fastest']).text}–{seconds(cell['slowest']).text})" if cell["runs"] > 1 else ""
         return Value(seconds(cell["seconds"]).text + spread, cell["seconds"])
     text = "TL" if cell["status"] == "time_limit" else cell["status"].replace("_", " ")
-    details = [f"{cell['solved']}/{cell['runs']} solved"] * (cell["solved"] > 0)
-    if not details and cell["objective"] is not None and cell["bound"] is not None:
-        details = [f"{relative_gap(cell['objective'], cell['bound']):.2%}"]
-    return Value(text + "".join(f" ({detail})" for detail in details), 1e18)
+    objective, best = cell["objective"], cell["best_objective"]
+    if cell["solved"]:
+        details = [f"{cell['solved']}/{cell['runs']} solved"]
+    elif cell["status"] == "feasible":
+        details = [
+            f"{objective / best - 1:+.2%}" if best else cost(objective).text,
+            f"{seconds(cell['seconds']).text} s",
+        ]
+    elif objective is not None and cell["bound"] is not None:
+        details = [f"{relative_gap(objective, cell['bound']):.2%}"]
+    else:
+        details = []
+    return Value(text + f" ({', '.join(details)})" * bool(details), 1e18)
 
 
 def published_outcome(pair: Mapping[str, Any]) -> Value:
     if pair["their_status"] == "optimal":
         return Value(f"{pair['their_seconds']:,.2f}", pair["their_seconds"])
+    if pair["their_status"] == "feasible":
+        return Value(f"feasible ({pair['their_seconds']:,.2f} s)", 1e18)
     return Value("TL" + ("" if pair["their_gap_percent"] is None else f" ({pair['their_gap_percent']:.2f}%)"), 1e18)
 
 

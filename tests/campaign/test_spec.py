@@ -11,7 +11,7 @@ from hubray.campaign.machine import usable_cpus, usable_memory
 from hubray.campaign.plan import longest_first
 from hubray.campaign.spec import read_spec
 from hubray.campaign.spec_schema import spec_schema
-from hubray.errors import InputError
+from hubray.errors import InputError, InputWarning
 from hubray.parameters.keys import KEYS, parse_value
 from hubray.parameters.resolved import Parameters
 from hubray.store.schema import PARAMETER_COLUMNS
@@ -188,3 +188,8 @@ def test_the_schema_finds_mistakes(block):
 def test_the_cluster_file_fits_rays_schema():
     schema = json.loads((Path(find_spec("ray").origin).parent / "autoscaler/ray-schema.json").read_text())
     jsonschema.validate(yaml.safe_load((ROOT / "cluster.yaml").read_text()), schema)
+
+
+def test_an_exclusion_that_matches_nothing_is_pointed_out(runs):
+    with pytest.warns(InputWarning, match="line 2: this entry of `exclude` matches no run"):
+        assert len(runs("grid: {dataset: cab10}\nexclude: {alpha: 0.3}")) == 1

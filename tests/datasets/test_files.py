@@ -76,6 +76,7 @@ def test_files_as_people_save_them(layout, saved_as, tmp_path):
             "demand": "Köln,Bonn,node,Bad Ems,Remarks\n0,1.5,Köln,2,new\n3,0,Bonn,4,old\n1250.25,6,Bad Ems,0,\n",
             "nodes": NODES,
         },
+        {"demand": FLOWS, "distance": ",Köln,Bonn,Bad Ems\nKöln,0,3,4\nBonn,0,0,5\nBad Ems,0,0,0\n"},
         {"demand": FLOWS[1:], "distance": "from,to,km\nKöln,Bonn,3\nBad Ems,Köln,4\nBonn,Bad Ems,5\n"},
         {
             "demand": ",7,8,9\n7,0,1.5,2\n8,3,0,4\n9,1250.25,6,0\nTotal,1,2,3\n",
@@ -113,7 +114,7 @@ def test_parquet_and_excel(tmp_path):
         (STACKED.replace("3,0,4", "3,0,NaN"), "line 4, column 4: the demand 'NaN' is not a number"),
         (STACKED.replace("3,0,4", "3,0,"), "line 4, column 4: the demand is missing"),
         (STACKED.replace("Bonn,3,0,4\n", ""), "not square: 2 rows and 3 columns; 'Bonn'"),
-        (STACKED.replace("Bonn,3,0,5", "Bon,3,0,5"), "line 10, column 1: unknown node 'Bon'.*did you mean 'bonn'"),
+        (STACKED.replace("Bonn,3,0,5", "Bon,3,0,5"), "line 10, column 1: unknown node 'Bon'.*did you mean 'Bonn'"),
         (STACKED.replace("Bonn,3,0,4", "köln,3,0,4"), "line 4, column 1: node 'köln' is repeated"),
         (STACKED.replace("Köln,0,3", "Köln,1,3"), "line 9, column 2: a node's distance to itself"),
         (STACKED[:-9], "line 11.*cut short"),

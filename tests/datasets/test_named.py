@@ -12,7 +12,6 @@ import hubray
 from hubray.datasets import public_files
 from hubray.datasets.description import oddities
 from hubray.errors import InputError
-from hubray.parameters.resolver import plan_one
 from tests.helpers import cli, needs_data, needs_samples
 
 
@@ -35,7 +34,7 @@ def test_cab_breaks_the_usual_assumptions():
 
 
 def test_the_cost_recipes():
-    problem = (run := plan_one({"dataset": "cab10", "model": "g-fb"})).parameters.problem(run.source.load())
+    problem = hubray.load_problem("cab10", model="g-fb")
     w, c = problem.demand, problem.distance
     f0 = (w * (c[:, [4]] + c[4] - 0.2 * c)).sum()
     assert problem.hub_costs[[4, 7]] == pytest.approx([f0 / 10, 0.4 * f0 / 10])

@@ -4,6 +4,7 @@ import hubray
 from hubray.engines import best_engine, load_engine
 from hubray.engines.model import ModelBuilder, everywhere
 from hubray.errors import HubrayError
+from tests.helpers import cli
 from tests.methods.solving import ENGINES
 
 
@@ -37,3 +38,11 @@ def test_an_error_in_a_callback_comes_out_of_the_engine(engine):
     builder.rows(everywhere(), [(builder.variables(everywhere(3), 1, 1, integer=True), 1)], lower=1)
     with pytest.raises(ZeroDivisionError):
         load_engine(engine).search(builder.build(), Failing(), lambda: 60, 0)
+
+
+def test_a_missing_licence_is_reported_and_auto_does_without(tmp_path, monkeypatch):
+    monkeypatch.setenv("GRB_LICENSE_FILE", str(tmp_path / "no-such.lic"))
+    flags = ["solve", "--dataset", "cab10", "--method", "bs"]
+    _, error = cli(tmp_path, *flags, "--engine", "gurobi", code=1)
+    assert "Gurobi failed" in error and "`engine: scip` needs no licence" in error
+    assert "optimal" in cli(tmp_path, *flags)[0]

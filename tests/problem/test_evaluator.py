@@ -43,8 +43,9 @@ def test_no_route_passes_through_a_non_hub_and_a_hub_starts_its_own():
     [
         (line(), Solution([]), "no hub"),
         (line(), Solution([1, 1]), "twice"),
-        (line(), Solution([4]), "node 5 is not a candidate"),
-        (line(), Solution([-1]), "not a candidate"),
+        (line(), Solution([4]), "hub 4 does not exist"),
+        (line(), Solution([-1]), "does not exist"),
+        (random_problem(0, "h-median", "multiple", "candidates"), Solution([1]), "node 2 is not a candidate"),
         (line(), Solution([0, 1, 2], [(0, 1)]), "do not connect"),
         (line(), Solution([0, 1], [(0, 2)]), "1-3 does not join"),
         (line(), Solution([0], allocation=[0] * 4), "takes no allocation"),
@@ -110,3 +111,16 @@ def test_a_layout_from_distances_keeps_their_proportions():
     points = positions(instance)
     drawn = np.linalg.norm(points[:, None] - points, axis=2)
     assert drawn / drawn.max() == pytest.approx(instance.distance / instance.distance.max(), abs=1e-6)
+
+
+def test_labelled_arrays_give_names_and_must_agree():
+    def frame(rows, columns):
+        return type("Frame", (list,), {"axes": [rows, columns]})([[0, 1], [1, 0]])
+
+    assert Instance(frame("ab", "ab"), frame(range(2), range(2))).names == ("a", "b")
+    with pytest.raises(InputError, match="distance has other labels"):
+        Instance(frame("ab", "ab"), frame("ba", "ba"))
+
+
+def test_an_allocation_may_be_a_dictionary():
+    assert Solution([1], allocation={2: 1, 0: 1, 1: 1}).allocation == (1, 1, 1)

@@ -160,3 +160,18 @@ def test_a_users_own_baseline(content, store, tmp_path):
 def test_a_wrong_baseline(rest, message, tmp_path):
     with pytest.raises(InputError, match=f"own.csv, {message}"):
         load_baselines([write(tmp_path / "own.csv", f"dataset,model,allocation,seconds{rest}")], {})
+
+
+def test_a_heuristic_shows_its_excess_and_proves_nothing(store, tmp_path):
+    heuristic = {"status": "feasible", "objective": 141.0, "bound": None, "seconds": 2.0}
+    folder = store(
+        ({"dataset": "cab10"}, {"objective": 100.0}),
+        *(({"dataset": "cab10", "alpha": alpha, "method": "my:own"}, heuristic) for alpha in (0.2, 0.5)),
+    )
+    other = write(tmp_path / "other.csv", "dataset,model,allocation,alpha,seconds\ncab10,h-median,single,0.3,1")
+    report = build_report([folder], [other], {}, None)
+    assert [(row["objective"], row["my:own"]) for row in table(report, "single allocation")] == [
+        ("100.00", "feasible (+41.00%, 2.00 s)"),
+        ("≤ 141.00", "feasible (+0.00%, 2.00 s)"),
+    ]
+    assert "Baseline other: 0 of its 1 problems match a run" in render(report, None)

@@ -14,7 +14,7 @@ from hubray.datasets.geometry import euclidean, great_circle
 from hubray.errors import InputError, did_you_mean, warn
 from hubray.problem import Instance
 from hubray.problem.arrays import Floats
-from hubray.reading.grid import as_text, identity
+from hubray.reading.grid import as_text, identity, words
 
 
 class _Part(NamedTuple):
@@ -39,6 +39,8 @@ class _Part(NamedTuple):
 def assemble(path: Path, tables: list[Table], choices: list[tuple[str | None, str]]) -> NetworkFile:
     chosen = _choose(path, [part for table in tables for part in _parts(table)], choices)
     sources = [f"{role.replace('_', ' ')}: '{part.name}'" for role, part in chosen.items()]
+    if "distance" in chosen and {"cost", "costs"} & set(words(chosen["distance"].heading or chosen["distance"].name)):
+        warn(f"{path}: '{chosen['distance'].name}' is read as the distances; for link costs, call it `link cost`")
     readers = {role: part.reader() for role, part in chosen.items() if role != "nodes"}
     if "nodes" in chosen:
         nodes = read_node_table(chosen["nodes"].table)
@@ -141,7 +143,8 @@ def _choose(path: Path, parts: list[_Part], choices: list[tuple[str | None, str]
     if unknown and ("demand" not in chosen or hides_distances):
         raise InputError(
             f"{path}: nothing says what {_listed(unknown)} hold{'s' * (len(unknown) == 1)}. "
-            "Name them `demand` and `distance`, or give `sheet: demand=NAME, distance=NAME`"
+            "Name a matrix `demand` or `distance`, or give `sheet: demand=NAME, distance=NAME`; "
+            "a list needs columns `origin` and `destination`"
         )
     if "demand" not in chosen:
         raise InputError(

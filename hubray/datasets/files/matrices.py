@@ -103,9 +103,15 @@ class Matrix:
                 matrix[i, j] = grid.number(line, column, what)
                 if i == j and role == "distance" and matrix[i, j]:
                     grid.fail(line, column, "a node's distance to itself must be 0")
-        if is_half:
+        triangles = [matrix[half] for half in halves]
+        if is_half or (
+            role != "demand"
+            and n > 2
+            and any(not one.any() and other.all() for one, other in (triangles, triangles[::-1]))
+        ):
             warn(f"{grid.origin}: only one triangle is filled; it is mirrored")
-        return np.maximum(matrix, matrix.T) if is_half else matrix
+            return np.maximum(matrix, matrix.T)
+        return matrix
 
 
 def _is_second_header(header: Line, body: list[Line], first: int) -> bool:

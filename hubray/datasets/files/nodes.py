@@ -34,7 +34,9 @@ class Nodes:
         key = max(self.keys, key=lambda key: sum(label in key for label in identities.values()))
         for line, column in places:
             if (label := identities[line.at(column)]) not in key:
-                hint = did_you_mean(label, key) if len(key) < 12 or not label.isdigit() else "check the numbering"
+                hint = (
+                    did_you_mean(label, self.names) if len(key) < 12 or not label.isdigit() else "check the numbering"
+                )
                 hint = hint if len(hint) < 120 else "check the spelling"
                 cause = f"unknown node '{as_text(line.at(column)):.40}': it is not in {self.defined_in}; {hint}"
                 grid.fail(line, column, cause if label else "the node is missing")
