@@ -28,23 +28,10 @@ def make_plan(spec: Spec, automatic_engine: Callable[[], str]) -> Plan:
     resolver = Resolver(spec.path.parent, automatic_engine)
     runs: dict[str, PlannedRun] = {}
     code: dict[str, bytes] = {}
-    exclusions = [
-        {key: set(map(_comparable, values)) for key, values in entry.values.items()} for entry in spec.exclude
-    ]
-    matched: set[int] = set()
-
-    def is_excluded(values: Mapping[str, Any]) -> bool:
-        matching = [
-            position
-            for position, entry in enumerate(exclusions)
-            if all(_comparable(values[key]) in dropped for key, dropped in entry.items())
-        ]
-        matched.update(matching)
-        return bool(matching)
-
+    exclusions = _Exclusions(spec.exclude)
     for block in spec.grid:
         try:
-            planned = list(_expand(spec.defaults, block, is_excluded, resolver))
+            planned = list(_expand(spec.defaults, block, exclusions, resolver))
             if planned:
                 refuse_unused(block.values, planned)
             for method in {run.parameters.method for run in planned} - METHODS.keys() - code.keys():
@@ -52,8 +39,8 @@ def make_plan(spec: Spec, automatic_engine: Callable[[], str]) -> Plan:
         except InputError as error:
             raise InputError(f"{spec.path}, line {block.line}: {error}") from None
         runs |= {run.run_id: run for run in planned if run.run_id not in runs}
-    for position in sorted(set(range(len(exclusions))) - matched):
-        warn(f"{spec.path}, line {spec.exclude[position].line}: this entry of `exclude` matches no run")
+    for line in exclusions.unmatched_lines():
+        warn(f"{spec.path}, line {line}: this entry of `exclude` matches no run")
     if not runs:
         raise InputError(f"{spec.path}: `exclude` drops every run")
     return Plan(list(runs.values()), code)
@@ -89,18 +76,39 @@ def _guessed_seconds(run: Parameters) -> float:
     return min(seconds, run.time_limit or seconds) + 1e-9 * seconds
 
 
-def _expand(
-    defaults: Block, block: Block, is_excluded: Callable[[Mapping[str, Any]], bool], resolver: Resolver
-) -> Iterator[PlannedRun]:
+class _Exclusions:
+    def __init__(self, entries: list[Block]) -> None:
+        self._entries = entries
+        self._values = [
+            {key: set(map(_comparable, values)) for key, values in entry.values.items()} for entry in entries
+        ]
+        self._matched: set[int] = set()
+
+    def drop(self, given: Mapping[str, Any], resolver: Resolver) -> bool:
+        if not self._entries:
+            return False
+        try:
+            run = resolver.resolve(given)[0]._asdict()
+        except InputError:  # an impossible combination can be excluded as it is written
+            run = DEFAULTS | dict(given)
+        matching = {
+            position
+            for position, entry in enumerate(self._values)
+            if all(_comparable(run[key]) in dropped for key, dropped in entry.items())
+        }
+        self._matched |= matching
+        return bool(matching)
+
+    def unmatched_lines(self) -> list[int]:
+        return [entry.line for position, entry in enumerate(self._entries) if position not in self._matched]
+
+
+def _expand(defaults: Block, block: Block, exclusions: _Exclusions, resolver: Resolver) -> Iterator[PlannedRun]:
     values = defaults.values | block.values
     for combination in itertools.product(*values.values()):
         given = dict(zip(values, combination, strict=True))
-        # An impossible combination can only be excluded as written; a dataset's default, only once it is resolved.
-        if is_excluded(DEFAULTS | given):
-            continue
-        run = resolver.plan(given)
-        if not is_excluded(run.parameters._asdict()):
-            yield run
+        if not exclusions.drop(given, resolver):
+            yield resolver.plan(given)
 
 
 def _comparable(value: Any) -> Any:

@@ -193,3 +193,8 @@ def test_the_cluster_file_fits_rays_schema():
 def test_an_exclusion_that_matches_nothing_is_pointed_out(runs):
     with pytest.warns(InputWarning, match="line 2: this entry of `exclude` matches no run"):
         assert len(runs("grid: {dataset: cab10}\nexclude: {alpha: 0.3}")) == 1
+
+
+def test_an_exclusion_spares_runs_to_which_its_key_does_not_apply(runs):
+    (run,) = runs("defaults: {p: 3}\ngrid: {dataset: cab10, model: [p-median, h-median]}\nexclude: {p: 3}")
+    assert run.parameters.model == "h-median"
