@@ -15,7 +15,7 @@ from hubray.reading.text import decode, read_bytes, tidied
 from hubray.vocabulary import MAX_NODES
 
 _MOST_COLUMNS = MAX_NODES + 10
-_MOST_ROWS = MAX_NODES**2 + 1000
+_MOST_ROWS = MAX_NODES**2 + MAX_NODES
 _MOST_UNPACKED_BYTES = 2 * 10**9
 _TOO_LARGE = f"more than a network of {MAX_NODES:,} nodes, the limit, can have"
 
@@ -45,7 +45,7 @@ def _lines(origin: str, rows: Iterable[tuple[int, list[Cell]]], may_be_wide: boo
 
 
 def _delimited(path: Path, text: str) -> Grid:
-    if text.count("\n") > 2 * _MOST_ROWS + 2 * MAX_NODES:
+    if text.count("\n") - text.count("\n\n") > _MOST_ROWS:
         raise InputError(f"{path}: its lines are {_TOO_LARGE}")
     if (count := re.match(r"\s*(\d{1,12})[ \t;,]*\n\s*[\d.+-]", text)) and int(count[1]) > MAX_NODES:
         raise InputError(f"{path}, line 1: the network has {int(count[1]):,} nodes; the limit is {MAX_NODES:,}")
