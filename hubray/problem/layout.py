@@ -20,3 +20,9 @@ def positions(instance: Instance) -> Floats:
     spreads, axes = eigh(-centred / 2, subset_by_index=[instance.n - 2, instance.n - 1])
     points = (axes * np.sqrt(np.maximum(spreads, 0.0)))[:, ::-1]
     return np.asarray(points * np.where(points[0] < 0, -1, 1))  # an eigenvector's sign is arbitrary
+
+
+def on_canvas(points: Floats) -> Floats:
+    """Fitted into 1,000 by 1,000 whole pixels: enough for a picture, and no copy of anyone's coordinates."""
+    shifted = points - points.min(axis=0)
+    return np.asarray(np.round(1000 * shifted / (shifted.max() or 1.0)))

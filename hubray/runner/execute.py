@@ -19,7 +19,7 @@ from hubray.methods.protocol import Method, Run, Settings
 from hubray.methods.warm_up import warm_up
 from hubray.parameters.resolved import Parameters
 from hubray.problem import Instance
-from hubray.problem.layout import positions
+from hubray.problem.layout import on_canvas, positions
 from hubray.runner.rows import Row, failed
 from hubray.runner.verdict import verdict
 
@@ -89,7 +89,7 @@ def _engine_version(engine: str | None) -> str | None:
 
 @functools.lru_cache(maxsize=1)
 def _drawing(instance: Instance) -> Row:
-    x, y = positions(instance).T.tolist()
+    x, y = on_canvas(positions(instance)).T.tolist()
     return {"node_names": instance.names and list(instance.names), "node_x": x, "node_y": y}
 
 

@@ -3,7 +3,7 @@ import pytest
 
 from hubray import Instance, Problem, Solution, evaluate
 from hubray.errors import InputError, InvalidSolutionError
-from hubray.problem.layout import positions
+from hubray.problem.layout import on_canvas, positions
 from hubray.problem.routes import spokes
 from tests import brute_force
 from tests.random_problems import KINDS, random_problem
@@ -111,6 +111,7 @@ def test_a_layout_from_distances_keeps_their_proportions():
     points = positions(instance)
     drawn = np.linalg.norm(points[:, None] - points, axis=2)
     assert drawn / drawn.max() == pytest.approx(instance.distance / instance.distance.max(), abs=1e-6)
+    assert on_canvas(np.array([[5, 7], [8, 8]])).tolist() == [[0, 0], [1000, 333]]
 
 
 def test_labelled_arrays_give_names_and_must_agree():

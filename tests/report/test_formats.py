@@ -5,6 +5,7 @@ import subprocess
 
 import pytest
 
+import hubray
 from hubray.report import build_report, render
 from hubray.report.plots import save_plots
 from tests.helpers import ROOT, cli, write
@@ -101,3 +102,4 @@ def test_the_reference_campaign_needs_no_data_and_its_report_is_current(tmp_path
     monkeypatch.delenv("HUBRAY_DATA", raising=False)
     out, _ = cli(ROOT, "report", "results/paper", "--format", "md")
     assert out == (ROOT / "results/paper/report.md").read_text(encoding="utf-8")
+    assert hubray.load_results(ROOT / "results/paper")["flows"].count() == 0, "flows would copy third-party demands"

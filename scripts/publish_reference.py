@@ -1,0 +1,35 @@
+"""Replaces results/paper with a finished campaign, its report and its picture.
+
+python scripts/publish_reference.py DIR
+"""
+
+import shutil
+import sys
+from pathlib import Path
+
+from hubray.report import build_report, render
+from hubray.report.drawing import save
+from hubray.report.plots import plots
+from hubray.store.manifest import Manifest
+from hubray.store.reader import read_campaign
+from hubray.store.writer import Writer
+
+PUBLISHED = Path(__file__).parent.parent / "results" / "paper"
+
+
+def main(source: Path) -> None:
+    campaign = read_campaign(source)
+    if campaign.missing or source.resolve() == PUBLISHED.resolve():
+        raise SystemExit(f"{source} must be a finished campaign in another folder")
+    shutil.rmtree(PUBLISHED, ignore_errors=True)
+    with Writer(PUBLISHED) as writer:
+        writer.describe(Manifest(campaign.name), campaign.runs["run_id"])
+        # Flows would reproduce the demand matrices, which are not ours to publish.
+        writer.add([row | {"flows": None} for row in campaign.runs.to_dicts()], {})
+    report = build_report([PUBLISHED], [], {}, None)
+    (PUBLISHED / "report.md").write_text(render(report, "md"), encoding="utf-8")
+    save(next(plot.figure for plot in plots(report) if plot.name == "speed-ups"), PUBLISHED / "speed-ups.svg")
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))
