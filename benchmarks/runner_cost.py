@@ -92,10 +92,7 @@ def large_campaign(folder: Path) -> None:
     prepared, result = prepare(spec, folder / "results/large"), hubray.solve("cab10")
     with Writer(prepared.folder) as writer:
         for start in range(0, RESUMED_RUNS, SEGMENT_ROWS):
-            rows = [
-                new_row(run.run_id, run.source.instance_hash, run.parameters._asdict())
-                for run in prepared.plan.runs[start : start + SEGMENT_ROWS]
-            ]
+            rows = [new_row(run) for run in prepared.plan.runs[start : start + SEGMENT_ROWS]]
             writer.add([result | {name: value for name, value in row.items() if value is not None} for row in rows], {})
     print(f"resuming {RESUMED_RUNS:,} finished runs: {command(folder, 'run', spec)[0]:.1f} s")
     for suffix in ("html", "md", "tex", "csv"):

@@ -48,7 +48,7 @@ def solve(
         "python:" + "".join(filter(str.isidentifier, getattr(function, "__name__", "function"))) if function else method
     )
     run = _plan(dataset, {"method": name, **keys})
-    row = started(new_row(run.run_id, run.source.instance_hash, run.parameters._asdict()))
+    row = started(new_row(run))
     with threadpool_limits(1), contextlib.nullcontext() if verbose else _silence():
         row = execute(row, run.source.load(), function)
     if row["error"]:

@@ -83,7 +83,7 @@ class Dispatcher:
             self._in_flight[self._task(run.parameters.memory_limit).remote(self._row(run), *arguments)] = run
 
     def _row(self, run: PlannedRun) -> Row:
-        row = new_row(run.run_id, run.source.instance_hash, run.parameters._asdict())
+        row = new_row(run)
         return row | {"attempts": self._losses[run.run_id] + 1}
 
     def _collect(self, task: Any) -> tuple[Report, str] | None:

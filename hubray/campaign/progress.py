@@ -9,7 +9,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TextColumn
 
 from hubray.runner.rows import Row
-from hubray.store.labels import describe_run, tally
+from hubray.store.labels import describe_failure, describe_run, tally
 from hubray.vocabulary import FAILURES
 
 _EVERY_RUN_UP_TO = 200
@@ -44,9 +44,7 @@ class ProgressDisplay:
         done = self.counts.total()
         if row["status"] in FAILURES:
             where = f" on {node}" if node and node != "127.0.0.1" else ""
-            self._console.print(
-                f"{row['status']}{where}: run {row['run_id']} ({describe_run(row)}): {row['error']}", style="red"
-            )
+            self._console.print(describe_failure(row, where), style="red")
         if self._console.is_terminal:
             self._bar.update(self._task, completed=done, description=self._state())
         elif self._total <= _EVERY_RUN_UP_TO:

@@ -11,7 +11,7 @@ import typer
 
 from hubray.cli.output import show, tell
 from hubray.errors import InputError
-from hubray.store.labels import describe_run, tally
+from hubray.store.labels import describe_failure, describe_run, tally
 from hubray.vocabulary import FAILURES
 
 if TYPE_CHECKING:
@@ -82,7 +82,7 @@ def status(folder: Folder) -> None:
         show(sentence)
     failures = runs.filter(runs["status"].is_in(FAILURES))
     for row in failures.head(_MOST_LISTED).iter_rows(named=True):
-        show(f"{row['status']}: run {row['run_id']} ({describe_run(row)}): {row['error']}")
+        show(describe_failure(row))
     if len(failures):
         more = f"… and {len(failures) - _MOST_LISTED:,} more. " * (len(failures) > _MOST_LISTED)
         show(f"{more}A run's log: {shlex.join(['hubray', 'log', str(folder), failures['run_id'][0]])}")

@@ -36,7 +36,7 @@ def solve(
     run = plan_one(keys)
     check_machine([run], usable_memory())
     code = None if run.parameters.method in METHODS else user_code.pack(run.parameters.method, Path.cwd())
-    row = new_row(run.run_id, run.source.instance_hash, run.parameters._asdict())
+    row = new_row(run)
     with closing(Supervisor({})) as supervisor:
         row, log, _ = supervisor.run(Job(row, pickle.dumps(run.source.load(), protocol=5), code))
 

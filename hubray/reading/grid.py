@@ -50,6 +50,11 @@ class Grid:
         place = "" if line is None else f", {'line' if self.delimiter else 'row'} {line.number}"
         raise InputError(f"{self.origin}{place}{'' if column is None else f', column {column + 1}'}: {cause}")
 
+    def check_width(self, line: Line, header: Line, meaning: str = "") -> None:
+        if len(line.cells) > len(header.cells):
+            cause = "the row has more cells than the header"
+            self.fail(line, len(line.cells) - 1, f"{cause}: {meaning}" if meaning else cause)
+
     def number(self, line: Line, column: int, what: str, signed: bool = False) -> float:
         cell = line.at(column)
         if cell == "":

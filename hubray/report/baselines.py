@@ -121,8 +121,7 @@ def _read(path: Path, sources: Mapping[str, Source]) -> Iterator[dict[str, Any]]
         if not lines:
             grid.fail(header, None, "there are no rows below the header")
         for line in lines:
-            if len(line.cells) > len(header.cells):
-                grid.fail(line, len(line.cells) - 1, "the row has more cells than the header")
+            grid.check_width(line, header)
             for row in _rows(grid, line, columns, resolver, sources):
                 key = tuple(row.get(name) for name in (*PROBLEM_COLUMNS, "instance_hash", "source", "table", "method"))
                 if seen.setdefault(key, line.number) != line.number:

@@ -82,9 +82,7 @@ class Report:
         replicas = self.baselines.rows.filter(source="paper")["method"].str.to_lowercase().unique().to_list()
         is_namesake = pl.col("method") == pl.col("their_method").str.to_lowercase()
         is_wanted = is_namesake | (pl.col("their_source") != "paper") | ~pl.col("method").is_in(replicas)
-        return self.pairs.filter(
-            is_wanted, pl.col("their_seconds").is_not_null(), ~pl.col("method").is_in(statistics.relaxations())
-        )
+        return self.pairs.filter(is_wanted, pl.col("their_seconds").is_not_null(), ~statistics.is_relaxation())
 
     @cached_property
     def lp_bounds(self) -> pl.DataFrame:

@@ -38,7 +38,7 @@ def save_plots(report: Report, folder: Path, format: str) -> list[str]:
 
 
 def _exact(report: Report) -> tuple[pl.DataFrame, list[str]]:
-    cells = report.cells.filter(~pl.col("method").is_in(statistics.relaxations()))
+    cells = report.cells.filter(~statistics.is_relaxation())
     present = set(cells["solver"])
     return cells, [solver for solver in report.solvers if solver in present][:_MOST_SERIES]
 

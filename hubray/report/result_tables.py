@@ -28,7 +28,7 @@ def results(report: Report, side_by_side: bool, is_narrow: bool) -> Iterator[Tab
     wanted = ["bs", *report.cells["method"].unique()]
     is_wanted = (pl.col("their_source") != "paper") | pl.col("their_method").str.to_lowercase().is_in(wanted)
     pairs = report.pairs.drop_nulls("their_seconds").filter(is_wanted | (not is_narrow))
-    exact = report.cells.filter(~pl.col("method").is_in(statistics.relaxations()))
+    exact = report.cells.filter(~statistics.is_relaxation())
     for model in MODELS:
         for allocations in [ALLOCATIONS] if side_by_side else [(allocation,) for allocation in ALLOCATIONS]:
             cells = exact.filter(pl.col("model") == model, pl.col("allocation").is_in(allocations))

@@ -94,13 +94,17 @@ def _published_name() -> pl.Expr:
 
 def head_to_head(cells: pl.DataFrame, solver: str) -> pl.DataFrame:
     """The solver's cells beside those of each other solver."""
-    others = cells.filter(pl.col("solver") != solver, ~pl.col("method").is_in(relaxations()))
+    others = cells.filter(pl.col("solver") != solver, ~is_relaxation())
     others = others.select("problem", their_name="solver", their_status="status", their_seconds="seconds")
     return with_speed_up(cells.filter(pl.col("solver") == solver).join(others, on="problem"))
 
 
 def relaxations() -> list[str]:
     return [name for name, entry in METHODS.items() if entry.is_relaxation]
+
+
+def is_relaxation() -> pl.Expr:
+    return pl.col("method").is_in(relaxations())
 
 
 def with_speed_up(pairs: pl.DataFrame) -> pl.DataFrame:
@@ -152,8 +156,6 @@ def shifted_geometric_mean(seconds: pl.Expr) -> pl.Expr:
 def lp_bounds(cells: pl.DataFrame, baselines: pl.DataFrame) -> pl.DataFrame:
     """The relaxations' cells, with `percent`: the bound as a share of our best objective, or else the published one."""
     published = baselines.filter("is_confirmed").group_by("problem").agg(published=pl.col("objective").min())
-    relaxed = cells.filter(pl.col("method").is_in(relaxations())).join(
-        published, on="problem", how="left", maintain_order="left"
-    )
+    relaxed = cells.filter(is_relaxation()).join(published, on="problem", how="left", maintain_order="left")
     reference = pl.coalesce("best_objective", "published")
     return relaxed.with_columns(percent=pl.when(reference > 0).then(100 * pl.col("bound") / reference))

@@ -6,10 +6,13 @@ import subprocess
 import sys
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from hubray import __version__
 from hubray.store.schema import FORMAT_VERSION, SCHEMA
+
+if TYPE_CHECKING:
+    from hubray.parameters.resolver import PlannedRun
 
 Row = dict[str, Any]
 
@@ -17,9 +20,9 @@ _EMPTY = dict.fromkeys(SCHEMA.names)
 _LONGEST_ERROR = 2000
 
 
-def new_row(run_id: str, instance_hash: str, parameters: Row) -> Row:
-    identity = {"format_version": FORMAT_VERSION, "run_id": run_id, "instance_hash": instance_hash}
-    return _EMPTY | identity | parameters | {"attempts": 1, "hubray_version": __version__}
+def new_row(run: "PlannedRun") -> Row:
+    identity = {"format_version": FORMAT_VERSION, "run_id": run.run_id, "instance_hash": run.source.instance_hash}
+    return _EMPTY | identity | run.parameters._asdict() | {"attempts": 1, "hubray_version": __version__}
 
 
 def started(row: Row) -> Row:

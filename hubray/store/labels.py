@@ -13,6 +13,10 @@ def describe_run(row: Mapping[str, Any]) -> str:
     return f"{problem} {row['method']}{seed}"
 
 
+def describe_failure(row: Mapping[str, Any], where: str = "") -> str:
+    return f"{row['status']}{where}: run {row['run_id']} ({describe_run(row)}): {row['error']}"
+
+
 def tally(counts: Mapping[str, int]) -> str:
     """`10 optimal, 1 error`."""
     return ", ".join(f"{counts[status]:,} {status}" for status in STATUSES if counts.get(status))

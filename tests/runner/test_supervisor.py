@@ -26,7 +26,7 @@ def test_a_child_is_reused_but_no_run_sees_the_log_or_memory_of_another(tmp_path
     with closing(Supervisor({})) as supervisor:
         for seed in range(5):
             run = plan_one({"dataset": "cab10", "method": "leaky:solve", "seed": seed})
-            row = new_row(run.run_id, run.source.instance_hash, run.parameters._asdict())
+            row = new_row(run)
             reports.append(supervisor.run(Job(row, pickle.dumps(run.source.load()), code)))
     logs, peaks = [report.log for report in reports], [report.row["peak_memory_mb"] for report in reports]
     assert logs[0] == logs[1] != logs[2] == logs[4] and logs[4].strip().isdigit()

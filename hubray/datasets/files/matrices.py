@@ -53,8 +53,7 @@ class Matrix:
         ]
         self._rows: list[Place] = [(line, label) for line in self._lines] if has_row_labels else self._columns
         for line in self._lines:
-            if len(line.cells) > len(header.cells):
-                grid.fail(line, len(line.cells) - 1, "the row has more cells than the header: the matrix is not square")
+            grid.check_width(line, header, "the matrix is not square")
         for places in (self._columns, self._rows):
             index_labels(grid, places)
         if len(self._lines) != len(self._columns):

@@ -67,8 +67,7 @@ def read_node_table(table: Table) -> Nodes:
     if not lines:
         grid.fail(header, None, "the node table has no rows")
     for line in lines:
-        if len(line.cells) > len(header.cells):
-            grid.fail(line, len(line.cells) - 1, "the row has more cells than the header")
+        grid.check_width(line, header)
     nodes = Nodes.labelled(grid, [(line, labels[0]) for line in lines])
     nodes.keys += [index_labels(grid, [(line, column) for line in lines]) for column in labels[1:]]
 

@@ -30,8 +30,7 @@ class PairList:
         if not self._lines:
             self._grid.fail(table.header, None, "the list has no rows")
         for line in self._lines:
-            if len(line.cells) > len(table.header.cells):
-                self._grid.fail(line, len(line.cells) - 1, "the row has more cells than the header")
+            self._grid.check_width(line, table.header)
         self._ends: list[Place] = [(line, end) for end in (origin, destination) for line in self._lines]
 
     def nodes(self) -> Nodes:

@@ -26,7 +26,7 @@ class SingleAllocationBound:
     def __init__(self, problem: Problem, hubs: Ints, arc_costs: Floats, start: Ints, scale: float, run: Run) -> None:
         """`arc_costs` bound the paths between `hubs` from below; `start` holds the positions of good hubs."""
         self._run, self._scale = run, scale
-        self._hubs, self._hub_costs = hubs, problem.hub_costs[hubs]
+        self._hub_costs = problem.hub_costs[hubs]
         self._spoke_costs = np.minimum(spoke_costs(problem, hubs), 4 * scale)
         self._potentials = Potentials(problem.demand, arc_costs, self._spoke_costs.argmin(axis=1), scale, run)
         traffic = problem.outflow + problem.inflow
@@ -63,7 +63,7 @@ class SingleAllocationBound:
 
     def on_hubs(self, kept: Ints) -> "SingleAllocationBound":
         other = copy.copy(self)
-        other._hubs, other._hub_costs = self._hubs[kept], self._hub_costs[kept]
+        other._hub_costs = self._hub_costs[kept]
         other._spoke_costs = self._spoke_costs.take(kept, axis=1)
         other._potentials = self._potentials.on_hubs(kept)
         other._slack = None if self._slack is None else self._slack.take(kept, axis=1)
