@@ -22,9 +22,13 @@ def write(path, text):
     return path
 
 
-def start(folder, *arguments, prefix=(), **options):
-    command = [*prefix, sys.executable, "-m", "hubray", *map(str, arguments)]
+def start_python(folder, *arguments, prefix=(), **options):
+    command = [*prefix, sys.executable, *map(str, arguments)]
     return psutil.Popen(command, cwd=folder, text=True, stdout=subprocess.PIPE, stderr=subprocess.PIPE, **options)
+
+
+def start(folder, *arguments, **options):
+    return start_python(folder, "-m", "hubray", *arguments, **options)
 
 
 def finish(process, code=0):

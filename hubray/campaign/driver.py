@@ -1,11 +1,7 @@
 """Runs what a campaign still lacks."""
 
 import functools
-import signal
-import threading
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,6 +9,7 @@ from hubray.campaign.machine import usable_cpus, usable_memory
 from hubray.campaign.plan import Plan, check_machine, longest_first, make_plan
 from hubray.campaign.progress import ProgressDisplay
 from hubray.campaign.ray_session import joined_ray, local_ray
+from hubray.campaign.signals import RESULTS_IN_HAND, deferred_signals
 from hubray.campaign.spec import read_spec
 from hubray.engines import best_engine
 from hubray.errors import InputError
@@ -88,7 +85,7 @@ def _run_on_ray(
         from hubray.campaign.dispatch import Dispatcher
 
         dispatcher = Dispatcher(runs, plan.code, environment, workers if address else None, display.note)
-        with _deferred_signals() as received, display:
+        with deferred_signals() as received, RESULTS_IN_HAND, display:
             for arrived in dispatcher.reports():
                 # A run whose process the same signal ended has not failed.
                 reports = [(report, node) for report, node in arrived if not (received and report.is_lost)]
@@ -98,17 +95,4 @@ def _run_on_ray(
                 for report, node in reports:
                     display.add(report.row, node)
                 if received:
-                    raise KeyboardInterrupt(received[0])
-
-
-@contextmanager
-def _deferred_signals() -> Iterator[list[int]]:
-    """Notes Ctrl-C and SIGTERM, so that what has arrived is stored before the driver stops."""
-    received: list[int] = []
-    numbers = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
-    before = [signal.signal(number, lambda number, _: received.append(number)) for number in numbers]
-    try:
-        yield received
-    finally:
-        for number, handler in zip(numbers, before, strict=True):
-            signal.signal(number, handler or signal.SIG_DFL)
+                    break

@@ -7,6 +7,7 @@ variable that names the scratch folder, so no other Ray on the machine is touche
 import contextlib
 import os
 import shutil
+import signal
 import sys
 import time
 
@@ -21,6 +22,7 @@ def _marked(scratch: str) -> list[psutil.Process]:
 
 
 def main(scratch: str, driver: int) -> None:
+    signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a batch system sends it to every process of a job
     sys.stdin.buffer.read()  # returns when the driver closes the pipe, or dies
     for _ in range(50):
         leftovers = [process for process in _marked(scratch) if process.pid not in (driver, os.getpid())]

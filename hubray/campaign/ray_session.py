@@ -10,18 +10,20 @@ import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from hubray.campaign.janitor import MARK
 from hubray.campaign.machine import usable_memory
+from hubray.campaign.signals import deferred_signals
 from hubray.errors import ClusterError
 
 _QUIET = {
     "RAY_USAGE_STATS_ENABLED": "0",
     "RAY_ENABLE_UV_RUN_RUNTIME_ENV": "0",  # or `uv run` uploads the working folder
     "RAY_ACCEL_ENV_VAR_OVERRIDE_ON_ZERO": "0",
+    "RAY_DISABLE_FAILURE_SIGNAL_HANDLER": "1",  # or SIGTERM prints a native stack and aborts the driver
 }
 _LOOPBACK_ONLY = {"RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0", "RAY_USAGE_STATS_REPORT_URL": "http://127.0.0.1:9"}
 _OBJECT_STORE_BYTES = 500 * 2**20
@@ -90,20 +92,24 @@ def private_environment() -> Iterator[Path]:
 
 @contextmanager
 def _connected(address: str, options: Mapping[str, Any]) -> Iterator[None]:
-    import ray
+    with deferred_signals():
+        import ray
 
     if ray.is_initialized():
         raise ClusterError("this process is already connected to Ray; call ray.shutdown() first")
     on_terminate = signal.getsignal(signal.SIGTERM)
     try:
         try:
-            ray.init(address, logging_level=logging.ERROR, log_to_driver=False, **options)
+            # Joining forks nothing, and may wait for minutes, so it stays open to Ctrl-C.
+            with deferred_signals() if address == "local" else nullcontext():
+                ray.init(address, logging_level=logging.ERROR, log_to_driver=False, **options)
         except Exception as error:
             what = "start Ray" if address == "local" else f"join the Ray cluster at {address}"
             raise ClusterError(f"could not {what}: {error}") from None
         yield
     finally:
-        ray.shutdown()
+        with deferred_signals():
+            ray.shutdown()
         if on_terminate is not None and signal.getsignal(signal.SIGTERM) is not on_terminate:  # Ray replaces it
             signal.signal(signal.SIGTERM, on_terminate)
 

@@ -1,7 +1,6 @@
 """`hubray run`, `status` and `log`."""
 
 import shlex
-import signal
 import sys
 from collections import Counter
 from pathlib import Path
@@ -9,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hubray.campaign.signals import exit_on_signal
 from hubray.cli.output import show, tell
 from hubray.errors import InputError
 from hubray.store.labels import describe_failure, describe_run, tally
@@ -30,7 +30,7 @@ def run(
     retry_failed: Annotated[bool, typer.Option("--retry-failed", help="Redo the runs that failed.")] = False,
 ) -> None:
     """Run what a spec asks for and is not yet stored."""
-    try:
+    with exit_on_signal(f"Interrupted. Finished runs are stored; to resume: {shlex.join(['hubray', *sys.argv[1:]])}"):
         from hubray.campaign.driver import prepare, run_campaign
 
         prepared = prepare(spec, out)
@@ -38,9 +38,6 @@ def run(
             _list_runs(prepared, retry_failed, is_local=not address)
             return
         counts = run_campaign(prepared, workers, address, retry_failed)
-    except KeyboardInterrupt as interruption:
-        tell(f"\nInterrupted. Finished runs are stored; to resume: {shlex.join(['hubray', *sys.argv[1:]])}")
-        raise typer.Exit(128 + (interruption.args[0] if interruption.args else signal.SIGINT)) from None
 
     folder = shlex.quote(str(prepared.folder))
     show(f"{counts.total():,} runs: {tally(counts)}. Next: hubray report {folder}")

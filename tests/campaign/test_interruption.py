@@ -4,16 +4,33 @@ import os
 import re
 import shutil
 import signal
+import socket
 import sys
 
 import psutil
 import pytest
 
-from tests.helpers import cli, finish, wait_until, write
+from tests.helpers import cli, finish, start_python, wait_until, write
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these tests inspect processes as Linux allows")
 
 GATED = 'grid: {dataset: cab10, method: "mine:gated", seed: 0..6}'
+# The worst moment: Python drops an exception that is raised in a fork hook, and Ray is half started.
+SIGNAL_AT_THIRD_FORK = """
+    import itertools, os, pathlib, signal, sys
+    import hubray.cli
+
+    def after_fork(forks=itertools.count(1)):
+        if next(forks) == 3:
+            pathlib.Path("scratch").write_text(os.environ["HUBRAY_SCRATCH"])
+            signal.raise_signal({number})
+
+    os.register_at_fork(after_in_parent=after_fork)
+    try:
+        {call}
+    except KeyboardInterrupt:
+        sys.exit(7)
+"""
 
 
 def survivors(signals):
@@ -59,16 +76,32 @@ def test_the_same_command_finishes_what_a_signal_stopped(number, campaign, signa
     assert starts(signals)[:4] == [0, 1, 2, 3]
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
-def test_a_signal_while_ray_starts_leaves_nothing_behind(number, campaign, signals):
-    driver = campaign(GATED).start()
-    wait_until(lambda: len(driver.children(recursive=True)) >= 3, "Ray's first processes")
-    family = driver.children(recursive=True)
-    scratch = family[-1].environ()["HUBRAY_SCRATCH"]
-    driver.send_signal(number)
-    finish(driver, -number if number == signal.SIGKILL else 128 + number)
-    assert_all_end(family, signals)
-    assert not os.path.exists(scratch)
+@pytest.mark.parametrize(
+    ("number", "call", "code"),
+    [
+        (signal.SIGINT, "hubray.cli.main()", 130),
+        (signal.SIGTERM, "hubray.cli.main()", 143),
+        (signal.SIGKILL, "hubray.cli.main()", -signal.SIGKILL),
+        (signal.SIGINT, "hubray.run_spec(sys.argv[-1])", 7),
+    ],
+)
+def test_a_signal_while_ray_starts_leaves_nothing_behind(number, call, code, campaign, signals):
+    sweep = campaign(GATED)
+    script = write(sweep.folder / "script.py", SIGNAL_AT_THIRD_FORK.format(number=int(number), call=call))
+    _, error = finish(start_python(sweep.folder, script, "run", sweep.spec), code)
+    assert ("to resume: hubray run" in error) == (code > 128) and not starts(signals)
+    assert_all_end([], signals)
+    assert not os.path.exists((sweep.folder / "scratch").read_text())
+
+
+def test_a_signal_ends_a_driver_that_waits_for_a_silent_cluster(campaign):
+    environment = os.environ | {"RAY_AUTH_MODE": "disabled", "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0"}
+    with socket.create_server(("127.0.0.1", 0)) as silent:
+        silent.settimeout(120)
+        driver = campaign(GATED).start("--address", f"127.0.0.1:{silent.getsockname()[1]}", env=environment)
+        with silent.accept()[0], silent.accept()[0]:  # hubray's own check, and then Ray
+            driver.terminate()
+            assert "to resume: hubray run" in finish(driver, 143)[1]
 
 
 def test_only_what_is_missing_runs(campaign, signals):
