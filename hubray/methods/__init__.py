@@ -11,7 +11,6 @@ class MethodEntry:
 
     target: str
     """`module:function`."""
-    summary: str
     models: tuple[str, ...] = MODELS
     why_no_other_models: str = ""
     uses_engine: bool = True
@@ -28,35 +27,20 @@ _NO_FLOW_BOUNDS = "its formulation has no flow bounds"
 _ONE_HUB_ARC = "its routes have one hub arc, which is too few where links are a choice"
 
 METHODS: dict[str, MethodEntry] = {
-    "bsr": MethodEntry("hubray.methods.bsr:solve", "Branch & Solve with reduction", uses_engine=False),
-    "bs": MethodEntry("hubray.methods.paper:bs", "the paper's Branch & Solve", separates=True),
-    "bsf": MethodEntry("hubray.methods.paper:bsf", "bs with feasibility cuts", separates=True),
+    "bsr": MethodEntry("hubray.methods.bsr:solve", uses_engine=False),
+    "bs": MethodEntry("hubray.methods.paper:bs", separates=True),
+    "bsf": MethodEntry("hubray.methods.paper:bsf", separates=True),
     "bso": MethodEntry(
         "hubray.methods.paper:bso",
-        "bs with optimality cuts",
         _COMPLETE_BACKBONES,
         "its cuts assume that all hubs are linked, and no valid form is known where links are a choice",
         separates=True,
     ),
-    "3i": MethodEntry("hubray.methods.paper:three_index", "the 3-index formulation", _UNBOUNDED_FLOWS, _NO_FLOW_BOUNDS),
-    "4i": MethodEntry("hubray.methods.paper:four_index", "the 4-index formulation", _COMPLETE_BACKBONES, _ONE_HUB_ARC),
-    "lp-2i": MethodEntry(
-        "hubray.methods.lp_bounds:two_index", "the LP bound of bs", separates=True, is_relaxation=True
-    ),
-    "lp-3i": MethodEntry(
-        "hubray.methods.lp_bounds:three_index",
-        "the LP bound of 3i",
-        _UNBOUNDED_FLOWS,
-        _NO_FLOW_BOUNDS,
-        is_relaxation=True,
-    ),
-    "lp-4i": MethodEntry(
-        "hubray.methods.lp_bounds:four_index",
-        "the LP bound of 4i",
-        _COMPLETE_BACKBONES,
-        _ONE_HUB_ARC,
-        is_relaxation=True,
-    ),
+    "3i": MethodEntry("hubray.methods.paper:three_index", _UNBOUNDED_FLOWS, _NO_FLOW_BOUNDS),
+    "4i": MethodEntry("hubray.methods.paper:four_index", _COMPLETE_BACKBONES, _ONE_HUB_ARC),
+    "lp-2i": MethodEntry("hubray.methods.lp_bounds:two_index", separates=True, is_relaxation=True),
+    "lp-3i": MethodEntry("hubray.methods.lp_bounds:three_index", _UNBOUNDED_FLOWS, _NO_FLOW_BOUNDS, is_relaxation=True),
+    "lp-4i": MethodEntry("hubray.methods.lp_bounds:four_index", _COMPLETE_BACKBONES, _ONE_HUB_ARC, is_relaxation=True),
 }
 
 DEFAULT_METHOD = "bsr"
