@@ -72,6 +72,7 @@ def test_files_as_people_save_them(layout, saved_as, tmp_path):
         {"demand": FLOWS, "distance": ",BAD  EMS,köln,Bonn\nbonn,5,3,0\nKöln,4,0,3\nbad ems,0,4,5\n"},
         {"demand": FLOWS, "distance": ",Köln,Bonn,Bad Ems\nKöln,-,3,4\nBonn,,-,5\nBad Ems,,,-\n"},
         {"demand": "0,1.5,2\n3,0,4\n1250.25,6,0\n", "nodes": NODES},
+        {"demand": "Bad Ems,Bonn,Köln,\n2,1.5,0,Köln\n4,0,3,Bonn\n0,6,1250.25,Bad Ems\n", "nodes": NODES},
         {
             "demand": "Köln,Bonn,node,Bad Ems,Remarks\n0,1.5,Köln,2,new\n3,0,Bonn,4,old\n1250.25,6,Bad Ems,0,\n",
             "nodes": NODES,
@@ -86,6 +87,24 @@ def test_files_as_people_save_them(layout, saved_as, tmp_path):
 )
 def test_a_folder_of_tables(files, tmp_path):
     assert_is_the_network(hubray.load_instance(folder(tmp_path, **files)))
+
+
+@pytest.mark.parametrize("renamed", NAMES)
+@pytest.mark.parametrize(
+    "files", [{"demand": FLOWS, "distance": LENGTHS}, {"demand": FLOWS, "nodes": NODES}, {"od": LIST, "nodes": NODES}]
+)
+def test_a_node_may_be_called_like_a_total(files, renamed, tmp_path):
+    files = {name: text.replace(renamed, "ALL") for name, text in files.items()}
+    with pytest.warns(InputWarning, match="'ALL' is taken for a node"):
+        instance = hubray.load_instance(folder(tmp_path, **files))
+    assert_is_the_network(instance, tuple(name.replace(renamed, "ALL") for name in NAMES))
+
+
+@pytest.mark.parametrize("totals", ["1253.25,7.5,6,1266.75", "1253,7.5,6,", "-,-,-,-"])
+def test_totals_on_both_sides_are_left_out(totals, tmp_path):
+    demand = f",Köln,Bonn,Bad Ems,All\nKöln,0,1.5,2,3.5\nBonn,3,0,4,7\nBad Ems,1250.25,6,0,1256.25\nAll,{totals}\n"
+    nodes = "name,x,y,hub cost\nKöln,0,0,5\nBonn,3,0,6\nBad Ems,0,4,7\nTotal,,,18\n"
+    assert_is_the_network(hubray.load_instance(folder(tmp_path, demand=demand, nodes=nodes)))
 
 
 def test_parquet_and_excel(tmp_path):

@@ -4,6 +4,7 @@ import numpy as np
 
 from hubray.datasets.files.nodes import Nodes, Place, index_labels
 from hubray.datasets.files.tables import Table, label_column
+from hubray.datasets.files.totals import without_totals
 from hubray.errors import warn
 from hubray.problem.arrays import Floats
 from hubray.reading.grid import Line, as_text, identity, is_numeric, is_total
@@ -12,46 +13,34 @@ from hubray.reading.grid import Line, as_text, identity, is_numeric, is_total
 class Matrix:
     def __init__(self, table: Table) -> None:
         self._grid = grid = table.grid
-        header, body = table.header, table.lines[1:]
-        first = min(line.filled[0] for line in body)
-        width = len(header.cells) - first
-        self._is_unlabelled = (
-            header.filled[0] == first and len(table.lines) == width and all(map(is_numeric, header.cells[first:]))
-        )
+        first = min(line.filled[0] for line in table.lines[1:])
+        self._is_unlabelled = _is_unlabelled(table, first)
         if self._is_unlabelled:
-            counting = [str(number) for number in range(1, width)]
-            if width > 3 and [identity(cell) for cell in header.cells[first + 1 :]] == counting == [
-                identity(line.at(first)) for line in body
-            ]:
-                grid.fail(
-                    header, first, "this row could be labels or values; if it is labels, leave its first cell empty"
-                )
-            body, header = table.lines, Line(header.number, [*[""] * first, *map(float, range(1, width + 1))])
-        elif all(len(line.cells) == len(header.cells) + 1 for line in body) and len(body) == len(header.filled):
-            header = Line(header.number, ["", *header.cells])  # as R writes it, with no corner cell
+            numbers = map(float, range(1, len(table.lines) + 1))
+            header, body = Line(table.header.number, [*[""] * first, *numbers]), table.lines
+            label, labelling = first, set[int]()
+        else:
+            header, body, label, labelling = _find_labels(table, first)
 
-        label = first if self._is_unlabelled else label_column(body[:20])
-        if identity(body[0].at(label)) not in map(identity, header.cells) and is_numeric(body[0].at(first)):
-            label = first  # numbered rows, with a column of remarks
-        has_row_labels = not self._is_unlabelled and not (
-            len(body) == len(header.filled) == width and is_numeric(body[0].at(label))
-        )
-        labelling = {label} if has_row_labels else set()
-        if has_row_labels and len(body) > 2 and _is_second_header(header, body, first):
-            body, labelling = body[1:], {first, first + 1}
-        elif has_row_labels and header.at(first) == header.at(first + 1) == "":
-            labelling = {first, first + 1}
-
-        self._lines = [line for line in body if not is_total(line, label)]
+        # A node has both a row and a column, so what has only one of them is a total, whatever its numbers.
+        column_labels = {identity(cell) for column, cell in enumerate(header.cells) if column not in labelling}
+        lines = [line for line in body if not is_total(line, label) or identity(line.at(label)) in column_labels]
+        self._lines = without_totals(grid, lines, label)
         row_labels = {identity(line.at(label)) for line in self._lines}
         self._columns: list[Place] = [
             (header, column)
             for column in range(first, len(header.cells))
             if column not in labelling
-            and not is_total(header, column)
-            and (identity(header.at(column)) in row_labels or any(is_numeric(line.at(column)) for line in body))
+            and (
+                identity(header.at(column)) in row_labels
+                or (not (labelling and is_total(header, column)) and any(is_numeric(line.at(column)) for line in body))
+            )
         ]
-        self._rows: list[Place] = [(line, label) for line in self._lines] if has_row_labels else self._columns
+        self._rows: list[Place] = [(line, label) for line in self._lines] if labelling else self._columns
+        self._check_shape(header)
+
+    def _check_shape(self, header: Line) -> None:
+        grid = self._grid
         for line in self._lines:
             grid.check_width(line, header, "the matrix is not square")
         for places in (self._columns, self._rows):
@@ -111,6 +100,36 @@ class Matrix:
             warn(f"{grid.origin}: only one triangle is filled; it is mirrored")
             return np.maximum(matrix, matrix.T)
         return matrix
+
+
+def _is_unlabelled(table: Table, first: int) -> bool:
+    header, width = table.header, len(table.header.cells) - first
+    if header.filled[0] != first or len(table.lines) != width or not all(map(is_numeric, header.cells[first:])):
+        return False
+    along = [identity(cell) for cell in header.cells[first + 1 :]]
+    down = [identity(line.at(first)) for line in table.lines[1:]]
+    if width > 3 and along == down == [str(number) for number in range(1, width)]:
+        table.grid.fail(
+            header, first, "this row could be labels or values; if it is labels, leave its first cell empty"
+        )
+    return True
+
+
+def _find_labels(table: Table, first: int) -> tuple[Line, list[Line], int, set[int]]:
+    """The header, the rows below it, the column that names them, and all columns that hold labels, if any do."""
+    header, body = table.header, table.lines[1:]
+    width = len(header.cells) - first
+    label = label_column(body[:20])
+    if all(len(line.cells) == len(header.cells) + 1 for line in body) and len(body) == len(header.filled):
+        # No corner cell, as R writes it, or an empty one at the end of the line.
+        header = Line(header.number, [*header.cells, ""] if label == len(header.cells) else ["", *header.cells])
+    if identity(body[0].at(label)) not in map(identity, header.cells) and is_numeric(body[0].at(first)):
+        label = first  # numbered rows, with a column of remarks
+    if len(body) == len(header.filled) == width and is_numeric(body[0].at(label)):
+        return header, body, label, set()
+    if len(body) > 2 and _is_second_header(header, body, first):
+        return header, body[1:], label, {first, first + 1}
+    return header, body, label, {first, first + 1} if header.at(first) == header.at(first + 1) == "" else {label}
 
 
 def _is_second_header(header: Line, body: list[Line], first: int) -> bool:

@@ -6,9 +6,10 @@ import numpy as np
 
 from hubray.datasets.files.roles import column_role
 from hubray.datasets.files.tables import Table
+from hubray.datasets.files.totals import without_totals
 from hubray.errors import did_you_mean, warn
 from hubray.problem.arrays import Floats
-from hubray.reading.grid import Cell, Grid, Line, as_text, identity, is_total
+from hubray.reading.grid import Cell, Grid, Line, as_text, identity
 from hubray.vocabulary import MAX_NODES
 
 Place = tuple[Line, int]
@@ -63,7 +64,7 @@ def read_node_table(table: Table) -> Nodes:
         grid.fail(header, None, "the node table needs a column `name` or `id`")
     if len(named := table.columns("name")) > 1:  # such as `node` with numbers beside `name`
         labels = sorted(named[:2], key=lambda column: identity(header.cells[column]) == "node") + labels[1:]
-    lines = [line for line in table.lines[1:] if not is_total(line, line.filled[0])]
+    lines = without_totals(grid, table.lines[1:])
     if not lines:
         grid.fail(header, None, "the node table has no rows")
     for line in lines:
