@@ -15,3 +15,11 @@ def no_downloads(monkeypatch, tmp_path):
     for name in ("no_proxy", "NO_PROXY"):
         monkeypatch.setenv(name, "127.0.0.1")
     monkeypatch.setenv("HUBRAY_CACHE", str(tmp_path / "cache"))
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The tests that start Ray take turns, since each keeps more than one core busy."""
+    for item in items:
+        if item.nodeid.startswith(("tests/campaign/", "tests/test_")):
+            item.add_marker(pytest.mark.xdist_group("ray"))

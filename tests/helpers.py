@@ -39,7 +39,7 @@ def finish(process, code=0):
         process.kill()
         raise
     assert process.returncode == code, out + err
-    assert "Traceback" not in err
+    assert "Traceback" not in err, err
     return out, err
 
 

@@ -3,7 +3,6 @@
 import logging
 import os
 import secrets
-import signal
 import site
 import socket
 import subprocess
@@ -13,6 +12,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 from hubray.campaign.janitor import MARK
 from hubray.campaign.machine import usable_memory
@@ -97,11 +97,14 @@ def _connected(address: str, options: Mapping[str, Any]) -> Iterator[None]:
 
     if ray.is_initialized():
         raise ClusterError("this process is already connected to Ray; call ray.shutdown() first")
-    on_terminate = signal.getsignal(signal.SIGTERM)
     try:
         try:
-            # Joining forks nothing, and may wait for minutes, so it stays open to Ctrl-C.
-            with deferred_signals() if address == "local" else nullcontext():
+            with (
+                # Joining forks nothing, and may wait for minutes, so it stays open to Ctrl-C.
+                deferred_signals() if address == "local" else nullcontext(),
+                # Ray's handler raises SystemExit wherever SIGTERM finds the driver, and has no switch.
+                mock.patch("ray._private.utils.set_sigterm_handler"),
+            ):
                 ray.init(address, logging_level=logging.ERROR, log_to_driver=False, **options)
         except Exception as error:
             what = "start Ray" if address == "local" else f"join the Ray cluster at {address}"
@@ -110,8 +113,6 @@ def _connected(address: str, options: Mapping[str, Any]) -> Iterator[None]:
     finally:
         with deferred_signals():
             ray.shutdown()
-        if on_terminate is not None and signal.getsignal(signal.SIGTERM) is not on_terminate:  # Ray replaces it
-            signal.signal(signal.SIGTERM, on_terminate)
 
 
 @contextmanager

@@ -45,7 +45,7 @@ def exit_on_signal(farewell: str) -> Iterator[None]:
     os.set_blocking(writing, False)
     watcher = threading.Thread(target=_watch, args=(reading, farewell), daemon=True)
     watcher.start()
-    # Python writes each signal's number here at once, even while Ray has put in a handler of its own.
+    # Python writes each signal's number here at once, whereas handlers wait for the main thread.
     before = signal.set_wakeup_fd(writing)
     try:
         with deferred_signals():

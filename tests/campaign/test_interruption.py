@@ -83,6 +83,7 @@ def test_the_same_command_finishes_what_a_signal_stopped(number, campaign, signa
         (signal.SIGTERM, "hubray.cli.main()", 143),
         (signal.SIGKILL, "hubray.cli.main()", -signal.SIGKILL),
         (signal.SIGINT, "hubray.run_spec(sys.argv[-1])", 7),
+        (signal.SIGTERM, "hubray.run_spec(sys.argv[-1])", 7),
     ],
 )
 def test_a_signal_while_ray_starts_leaves_nothing_behind(number, call, code, campaign, signals):
