@@ -15,7 +15,7 @@ from tests.random_problems import random_problem
 def compiled():
     modules = [module for name, module in sys.modules.items() if name.startswith("hubray")]
     kernels = [one for module in modules for one in vars(module).values() if isinstance(one, Dispatcher)]
-    return {(one.__name__, str(signature)) for one in kernels for signature in one.signatures}
+    return {(one.__module__ + one.__name__, str(signature)) for one in kernels for signature in one.signatures}
 
 method, allocation, *models = sys.argv[1:]
 for model in models:
@@ -24,6 +24,8 @@ for model in models:
     for seed in range(17):
         solve(method, random_problem(seed, model, allocation, n=8 if method == "bsr" and model[0] != "g" else 5))
     assert before and compiled() == before, compiled() - before
+# Workers that save two versions of one kernel at the same time can mix them up in Numba's cache.
+assert len(before) == len(dict(before)), sorted(before)
 """
 
 

@@ -27,7 +27,7 @@ def improved(chosen: Ints, node: Node, relaxation: Relaxation, problem: Problem,
         run.check_time()
         totals = relaxation.costs_with_one_more(base) + hub_costs[base].sum() + hub_costs
         if len(base) and problem.has_link_costs:
-            totals += link_costs[base].min(axis=0) + spanning_cost(link_costs[base][:, base])
+            totals += link_costs[base].min(axis=0) + spanning_cost(link_costs[base].take(base, axis=1))
         totals[base] = math.inf
         return totals
 
