@@ -1,5 +1,15 @@
-"""`python -m hubray`."""
+"""The entry point of `hubray` and `python -m hubray`."""
 
-from hubray.cli import main
+import signal
 
-main()
+
+def main() -> None:
+    before = signal.signal(signal.SIGINT, signal.SIG_DFL)  # or Ctrl-C during the import prints a traceback
+    from hubray import cli
+
+    signal.signal(signal.SIGINT, before)
+    cli.main()
+
+
+if __name__ == "__main__":
+    main()

@@ -14,6 +14,8 @@ import time
 import psutil
 
 MARK = "HUBRAY_SCRATCH"
+_MOST_SCANS, _SCANS_AFTER_DEATH = 50, 10
+"""A process that the driver forked just before it died gets its mark only when it goes on to run Ray."""
 
 
 def _marked(scratch: str) -> list[psutil.Process]:
@@ -24,14 +26,14 @@ def _marked(scratch: str) -> list[psutil.Process]:
 def main(scratch: str, driver: int) -> None:
     signal.signal(signal.SIGTERM, signal.SIG_IGN)  # a batch system sends it to every process of a job
     sys.stdin.buffer.read()  # returns when the driver closes the pipe, or dies
-    for _ in range(50):
+    for scan in range(_MOST_SCANS):
         leftovers = [process for process in _marked(scratch) if process.pid not in (driver, os.getpid())]
-        if not leftovers:
-            break
         for process in leftovers:
             with contextlib.suppress(psutil.Error):
                 process.kill()
         time.sleep(0.05)
+        if not leftovers and (os.getppid() == driver or scan >= _SCANS_AFTER_DEATH):
+            break
     shutil.rmtree(scratch, ignore_errors=True)
 
 

@@ -16,6 +16,7 @@ RESULTS_IN_HAND = threading.Lock()
 _LONGEST_WAIT_SECONDS = 5
 """For results in hand. A driver whose cluster has gone never lets go of them."""
 _SHOW_CURSOR = b"\x1b[?25h"
+_NO_SIGNAL = b"\0"
 _received: list[int] = []
 
 
@@ -47,18 +48,27 @@ def exit_on_signal(farewell: str) -> Iterator[None]:
     watcher.start()
     # Python writes each signal's number here at once, whereas handlers wait for the main thread.
     before = signal.set_wakeup_fd(writing)
+    os.register_at_fork(after_in_child=_leave_signals_to_the_child)
     try:
         with deferred_signals():
             yield
     finally:
         signal.set_wakeup_fd(before)
-        os.close(writing)
+        os.write(writing, _NO_SIGNAL)  # a forked child may hold the pipe open
         watcher.join()
+        os.close(writing)
         os.close(reading)
 
 
+def _leave_signals_to_the_child() -> None:
+    """A user's module may fork as it is imported, and a signal to that process is none to the driver."""
+    signal.set_wakeup_fd(-1)
+    for number in STOPPING_SIGNALS:
+        signal.signal(number, signal.SIG_DFL)
+
+
 def _watch(descriptor: int, farewell: str) -> None:
-    while number := os.read(descriptor, 1):
+    while (number := os.read(descriptor, 1)) != _NO_SIGNAL:
         if number[0] in STOPPING_SIGNALS:
             RESULTS_IN_HAND.acquire(timeout=_LONGEST_WAIT_SECONDS)
             try:

@@ -1,5 +1,6 @@
 """Runs that go wrong, on real Ray."""
 
+import contextlib
 import os
 import pty
 import subprocess
@@ -52,6 +53,12 @@ def test_each_failure_gets_its_row_and_disturbs_no_other(campaign, signals):
 def test_a_terminal_gets_a_bar(campaign):
     sweep, (ours, theirs) = campaign('grid: {dataset: cab10, method: "mine:quick", seed: 1..3}'), pty.openpty()
     command, environment = [sys.executable, "-m", "hubray", "run", sweep.spec], os.environ | {"TERM": "xterm"}
-    subprocess.run(command, cwd=sweep.folder, stderr=theirs, env=environment, check=True, timeout=200)
-    shown = os.read(ours, 2**16).decode()
+    with subprocess.Popen(command, cwd=sweep.folder, stderr=theirs, env=environment) as driver:
+        os.close(theirs)
+        written = b""
+        with open(ours, "rb", buffering=0) as terminal, contextlib.suppress(OSError):  # how Linux says that it is over
+            while chunk := terminal.read(4096):
+                written += chunk
+    shown = written.decode()
+    assert driver.returncode == 0
     assert "━" in shown and "3/3 (3 feasible)" in shown and "| cab10" not in shown

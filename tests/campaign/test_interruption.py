@@ -10,7 +10,7 @@ import sys
 import psutil
 import pytest
 
-from tests.helpers import cli, finish, start_python, wait_until, write
+from tests.helpers import Campaign, cli, finish, start_python, wait_until, write
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="these tests inspect processes as Linux allows")
 
@@ -103,6 +103,25 @@ def test_a_signal_ends_a_driver_that_waits_for_a_silent_cluster(campaign):
         with silent.accept()[0], silent.accept()[0]:  # hubray's own check, and then Ray
             driver.terminate()
             assert "to resume: hubray run" in finish(driver, 143)[1]
+
+
+def test_processes_that_a_users_module_forks_neither_stop_nor_hold_the_driver(tmp_path):
+    module = """
+        import multiprocessing, time
+
+        forking = multiprocessing.get_context("fork")
+        has_started = forking.Event()
+        ended = forking.Process(target=lambda: (has_started.set(), time.sleep(1000)), daemon=True)
+        ended.start()
+        has_started.wait()
+        ended.terminate()
+        ended.join()
+        forking.Process(target=time.sleep, args=[1000], daemon=True).start()
+
+        def solve(problem, run): ...
+    """
+    sweep = Campaign(tmp_path, 'grid: {dataset: cab10, method: "mine:solve"}', module)
+    assert "1 to run" in sweep.run("--dry-run")[0]
 
 
 def test_only_what_is_missing_runs(campaign, signals):
