@@ -4,7 +4,6 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from hubray.engines.model import Model
 from hubray.errors import EngineError
 from hubray.problem.arrays import Floats, Ints
 
@@ -16,19 +15,18 @@ def version() -> str:
 
 
 class Program:
-    """An LP that stays warm between changes. `options` are HiGHS's own."""
+    """Minimise cost · x with 0 <= x <= upper and the rows added. It stays warm. `options` are HiGHS's own."""
 
-    def __init__(self, model: Model, **options: float | str | bool) -> None:
+    def __init__(self, cost: Floats, upper: Floats, **options: float | str | bool) -> None:
         self._highs = highs = highspy.Highs()
         # HiGHS fixes its thread count at a process's first solve, and refuses another count afterwards.
         highspy.Highs.resetGlobalScheduler(True)
         for name, value in {"output_flag": False, "threads": 1, **options}.items():
             self.set_option(name, value)
-        count = len(model.cost)
+        count = len(cost)
         columns = np.arange(count, dtype=np.int32)
-        _checked(highs.addVars(count, np.zeros(count), model.upper))
-        _checked(highs.changeColsCost(count, columns, model.cost))
-        self.add_rows(model.matrix, model.row_lower, model.row_upper)
+        _checked(highs.addVars(count, np.zeros(count), upper))
+        _checked(highs.changeColsCost(count, columns, cost))
 
     def set_option(self, name: str, value: float | str | bool) -> None:
         _checked(self._highs.setOptionValue(name, value))

@@ -4,10 +4,8 @@ import copy
 import math
 
 import numpy as np
-from scipy import sparse
 
 from hubray.engines.highs import Program
-from hubray.engines.model import Model
 from hubray.methods.bsr.benders_cuts import add_cuts
 from hubray.methods.bsr.node import LinearBound, Node
 from hubray.methods.kernels import FAR, ROUNDING_MARGIN, batches, kernel, min_plus
@@ -53,7 +51,8 @@ class MultipleAllocationBound:
         self._pairs = _FIRST_PAIRS
 
     def improve(self, node: Node, cutoff: float) -> LinearBound:
-        self._set_tables(node.is_open)
+        if (node.is_open != self._is_open).any():
+            self._set_tables(node.is_open)
         if self._z.sum() < 1 - 1e-6 or (self._z[node.is_open] < 1 - 1e-6).any():
             self._solve_master(node)
         return self._solve_master(node, self._separate())
@@ -64,7 +63,8 @@ class MultipleAllocationBound:
         other._coefficients = self._coefficients.take(kept, axis=1)
         other._z = self._z[kept] * (self._z[kept].sum() > self._z.sum() - 1e-6)
         other._program = None
-        other._set_tables(self._is_open[kept])
+        if len(kept) < len(self._hubs):
+            other._set_tables(self._is_open[kept])
         return other
 
     def costs_with_one_more(self, chosen: Ints) -> Floats:
@@ -151,10 +151,10 @@ class MultipleAllocationBound:
         return LinearBound(float(constant - margin), hub_costs - savings, self._z, is_final=not has_new_cuts)
 
     def _new_program(self, cost: Floats) -> Program:
-        is_hub, flags = np.arange(len(cost)) < len(self._hubs), np.zeros(len(cost), dtype=np.int64)
-        counting = sparse.csr_array(is_hub[None] * 1.0)
-        model = Model(cost, np.where(is_hub, 1.0, math.inf), flags > 0, flags, counting, np.zeros(1), np.zeros(1))
-        program = Program(model, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
+        is_hub = np.arange(len(cost)) < len(self._hubs)
+        upper = np.where(is_hub, 1.0, math.inf)
+        program = Program(cost, upper, presolve="off", simplex_dual_edge_weight_strategy=_DEVEX)
+        program.add_rows(is_hub[None] * 1.0, np.zeros(1), np.zeros(1))  # counts the hubs
         self._add_rows(program, 0)
         return program
 

@@ -58,7 +58,9 @@ def separate_feasibility(formulation: TwoIndex, run: Run, values: Floats) -> lis
         slack = [(builder.variables(where, cost=1), sign) for sign in (1, -1)]
         equations.append(builder.equations(where, [*terms, *slack], value))
 
-    program = Program(builder.build())
+    model = builder.build()
+    program = Program(model.cost, model.upper)
+    program.add_rows(model.matrix, model.row_lower, model.row_upper)
     if not program.solve(run.remaining()):
         return []
     cut = feasibility_cut(formulation, *(read(program.duals(), rows) for rows in equations))

@@ -10,7 +10,7 @@ from hubray.methods.cuts import LEAST_VIOLATION
 from hubray.methods.formulations.two_index import ArcFlows, TwoIndex
 from hubray.methods.kernels import kernel
 from hubray.methods.protocol import Run
-from hubray.methods.subproblem.network import end_costs
+from hubray.methods.subproblem.network import cheapest_routes
 from hubray.problem.arrays import Bools, Floats, Ints
 
 _TIE = 1 + 1e-9
@@ -49,10 +49,7 @@ def single_allocation_cuts(formulation: TwoIndex, allocation: Ints) -> list[Cut]
 def multiple_allocation_cuts(formulation: TwoIndex, hubs: Ints, run: Run) -> list[Cut]:
     """(9) to (12), repaired: an arc keeps a commodity while its route's hubs are open and no rival route is."""
     problem = formulation.problem
-    access, distribution = end_costs(problem, hubs)
-    to_last = access[:, :, None] + problem.alpha * problem.distance[hubs][:, hubs]
-    last = (to_last.min(axis=1)[:, None, :] + distribution).argmin(axis=2)
-    first = np.take_along_axis(to_last.argmin(axis=1), last, axis=1)
+    first, last, _ = cheapest_routes(problem, hubs, problem.alpha * problem.distance[hubs][:, hubs])
     origins, destinations = np.nonzero(formulation.w)
     routes = np.column_stack(
         [origins, hubs[first[origins, destinations]], hubs[last[origins, destinations]], destinations]

@@ -8,13 +8,11 @@ that meet the bounds. Under single allocation the mix must keep to one allocatio
 import math
 
 import numpy as np
-from scipy import sparse
 
 from hubray.engines.highs import Program
-from hubray.engines.model import Model
 from hubray.methods.incumbent import Incumbent
 from hubray.methods.subproblem.allocation import FORBIDDEN, AllocationSearch, split, spoke_costs, with_hubs_at_home
-from hubray.methods.subproblem.network import Network, end_costs
+from hubray.methods.subproblem.network import Network, cheapest_routes
 from hubray.methods.subproblem.routing import NegativeCycle, Routing, arcs_of, flows_by_origin, shortest_paths
 from hubray.problem.arrays import Floats, Ints
 
@@ -93,12 +91,8 @@ class BoundedFlowSearch:
         problem, network = self._problem, self._network
         lengths, successor = shortest_paths(network.arc_costs(problem, prices))
         if costs is None:
-            access, distribution = end_costs(problem, network.hubs)
-            to_last = access[:, :, None] + lengths
-            totals = to_last.min(axis=1)[:, None, :] + distribution
-            last = totals.argmin(axis=2)
-            first = np.take_along_axis(to_last.argmin(axis=1), last, axis=1)
-            value = float((problem.demand * totals.min(axis=2)).sum())
+            first, last, unit_costs = cheapest_routes(problem, network.hubs, lengths)
+            value = float((problem.demand * unit_costs).sum())
         else:
             labels, value = self._best_allocation(costs, lengths)
             first, last = np.broadcast_arrays(labels[:, None], labels)
@@ -145,12 +139,11 @@ class _Master:
         self._price_limits = self._on_links(arc_costs) / 2  # beyond them, going there and back would pay
         self._unit = (scale or self._price_limits @ bounds or 1.0) / 1000
         self._rows: list[Routing | Floats] = []
-        size = len(bounds) + 1
         upper = np.append(math.inf, self._price_limits * self._sizes / self._unit)
-        flags, none = np.zeros(size, dtype=np.int64), np.empty(0)
-        model = Model(-np.eye(size)[0], upper, flags > 0, flags, sparse.csr_array((0, size)), none, none)
         tight = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
-        self._program = Program(model, presolve="off", infinite_bound=1e100, **tight)
+        self._program = Program(
+            np.append(-1.0, np.zeros(len(bounds))), upper, presolve="off", infinite_bound=1e100, **tight
+        )
 
     def shortfall(self, routing: Routing) -> Floats:
         return self._bounds - self._on_links(routing.arc_flows)

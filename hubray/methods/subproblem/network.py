@@ -67,3 +67,12 @@ def merged_demand(problem: Problem) -> Floats:
         return demand
     keeps = np.triu(np.indices(demand.shape).sum(axis=0) % 2 == 0, 1)  # alternating leaves each origin about half
     return np.asarray((demand + demand.T) * (keeps | np.tril(~keeps.T, -1)) + np.diag(demand.diagonal()))
+
+
+def cheapest_routes(problem: Problem, hubs: Ints, between: Floats) -> tuple[Ints, Ints, Floats]:
+    """Origin by destination: the positions of the first and last hub, and the unit cost. `between` is hub by hub."""
+    access, distribution = end_costs(problem, hubs)
+    to_last = access[:, :, None] + between
+    totals = to_last.min(axis=1)[:, None, :] + distribution
+    last = totals.argmin(axis=2)
+    return np.take_along_axis(to_last.argmin(axis=1), last, axis=1), last, totals.min(axis=2)
