@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from hubray.campaign.machine import usable_cpus, usable_memory
+from hubray.campaign.machine import usable_cpus
 from hubray.campaign.plan import Plan, check_machine, longest_first, make_plan
 from hubray.campaign.progress import ProgressDisplay
 from hubray.campaign.ray_session import joined_ray, local_ray
@@ -58,7 +58,7 @@ def run_campaign(
         for message in writer.set_aside:
             display.note(message)
         if to_run and not address:
-            check_machine(to_run, usable_memory())
+            check_machine(to_run)
         writer.describe(prepared.manifest, (run.run_id for run in runs))
         display.note(
             f"{prepared.manifest.name}: {len(runs):,} runs, {len(runs) - len(to_run):,} done, {len(to_run):,} to run"

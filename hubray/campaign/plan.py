@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from hubray.campaign.machine import usable_memory
 from hubray.campaign.spec import Block, Spec
 from hubray.engines import ENGINE_PACKAGES
 from hubray.errors import InputError, warn
@@ -46,12 +47,12 @@ def make_plan(spec: Spec, automatic_engine: Callable[[], str]) -> Plan:
     return Plan(list(runs.values()), code)
 
 
-def check_machine(runs: list[PlannedRun], memory: int) -> None:
-    """Refuses runs that this machine, with so many bytes of memory, could never start."""
+def check_machine(runs: list[PlannedRun]) -> None:
+    """Refuses runs that this machine could never start."""
     for engine in ENGINE_PACKAGES.keys() & {str(run.parameters.engine) for run in runs}:
         if importlib.util.find_spec(ENGINE_PACKAGES[engine]) is None:
             raise InputError(f"engine {engine} needs the package {ENGINE_PACKAGES[engine]}, which is not installed")
-    check_memory(runs, memory)
+    check_memory(runs, usable_memory())
 
 
 def check_memory(runs: list[PlannedRun], memory: float) -> None:

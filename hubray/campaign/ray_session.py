@@ -12,7 +12,6 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 from hubray.campaign.janitor import MARK
 from hubray.campaign.machine import usable_memory
@@ -93,6 +92,8 @@ def private_environment() -> Iterator[Path]:
 @contextmanager
 def _connected(address: str, options: Mapping[str, Any]) -> Iterator[None]:
     with deferred_signals():
+        from unittest import mock
+
         import ray
 
     if ray.is_initialized():

@@ -42,12 +42,8 @@ def _options(
     """Exact hub location: run sweeps, resume them, and compare them with published results."""
 
 
-def _terminate(number: int, _: object) -> None:
-    raise KeyboardInterrupt(number)
-
-
 def main() -> None:
-    signal.signal(signal.SIGTERM, _terminate)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     show_other = warnings.showwarning
     warnings.showwarning = lambda message, category, *place: (
         tell(f"warning: {message}") if category is InputWarning else show_other(message, category, *place)

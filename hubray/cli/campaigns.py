@@ -47,7 +47,6 @@ def run(
 
 
 def _list_runs(prepared: "Prepared", retry_failed: bool, is_local: bool) -> None:
-    from hubray.campaign.machine import usable_memory
     from hubray.campaign.plan import check_machine
     from hubray.store.reader import read_campaign
 
@@ -55,7 +54,7 @@ def _list_runs(prepared: "Prepared", retry_failed: bool, is_local: bool) -> None
     statuses = dict(read_campaign(prepared.folder).runs.select("run_id", "status").rows()) if is_stored else {}
     to_run, total = prepared.still_to_run(statuses, retry_failed), len(prepared.plan.runs)
     if to_run and is_local:
-        check_machine(to_run, usable_memory())
+        check_machine(to_run)
     for planned in to_run[:_MOST_LISTED]:
         show(f"{planned.run_id}  {describe_run(planned.parameters._asdict())}")
     if len(to_run) > _MOST_LISTED:

@@ -22,7 +22,6 @@ def solve(
     **keys: str | None,
 ) -> None:
     """Solve one problem, without Ray and without storing it."""
-    from hubray.campaign.machine import usable_memory
     from hubray.campaign.plan import check_machine
     from hubray.parameters.resolver import plan_one
     from hubray.runner import user_code
@@ -34,7 +33,7 @@ def solve(
 
         check_picture_path(plot)
     run = plan_one(keys)
-    check_machine([run], usable_memory())
+    check_machine([run])
     code = None if run.parameters.method in METHODS else user_code.pack(run.parameters.method, Path.cwd())
     row = new_row(run)
     with closing(Supervisor({})) as supervisor:

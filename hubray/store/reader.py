@@ -1,6 +1,7 @@
 """Reads a campaign without changing it, also while it runs."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import polars as pl
@@ -22,7 +23,7 @@ class Campaign:
     """The ids of the runs that the last spec asked for."""
     is_running: bool
 
-    @property
+    @cached_property
     def missing(self) -> int:
         return len(set(self.planned or ()) - set(self.runs["run_id"]))
 
