@@ -147,7 +147,7 @@ def _lp_bounds(report: Report) -> Plot | None:
     if not len(bounds):
         return None
     group = pl.concat_str("model", "allocation", pl.format("n = {}", "n"), separator="\n")
-    gaps = bounds.group_by("solver", group=group).agg(gap=100 - pl.col("percent").mean())
+    gaps = bounds.group_by("solver", group=group).agg(gap=100 - pl.col("percent").mean()).sort("group")
     groups, present = gaps["group"].unique().sort().to_list()[:_MOST_SERIES], set(gaps["solver"])
     solvers = [solver for solver in report.solvers if solver in present][: len(COLOURS)]
     figure, axes = new_figure()
