@@ -10,6 +10,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+from hubray.report.baselines import MEASURES
+
 SHIPPED = Path(__file__).parent.parent / "hubray" / "report" / "published" / "paper.csv"
 COLUMNS = [
     "source",
@@ -23,17 +25,7 @@ COLUMNS = [
     "alpha",
     "hub_costs",
     "status",
-    "seconds",
-    "objective",
-    "bound",
-    "gap_percent",
-    "nodes",
-    "root_bound",
-    "root_seconds",
-    "subproblem_percent",
-    "feasibility_cuts",
-    "access_cuts",
-    "hub_arc_cuts",
+    *MEASURES,
 ]
 TIME_LIMIT = "7200"
 ALLOCATIONS = {"SA": "single", "MA": "multiple"}

@@ -22,20 +22,24 @@ from hubray.store.schema import SCHEMA
 
 PAPER_SPEC_SCORE = 47.5
 """Scaled times are times on the paper's machine."""
-
-_PUBLISHED = Path(__file__).parent / "published"
-_TEXTS = ("source", "table", "method", "machine", "engine", "status", "main")
-_NUMBERS: tuple[str, ...] = (
+MEASURES = (
     "seconds",
-    "factor",
     "objective",
     "bound",
     "gap_percent",
     "nodes",
     "root_bound",
     "root_seconds",
+    "subproblem_percent",
+    "feasibility_cuts",
+    "access_cuts",
+    "hub_arc_cuts",
 )
-_NUMBERS += ("subproblem_percent", "feasibility_cuts", "access_cuts", "hub_arc_cuts")
+"""The columns of a baseline that hold a run's results."""
+
+_PUBLISHED = Path(__file__).parent / "published"
+_TEXTS = ("source", "table", "method", "machine", "engine", "status", "main")
+_NUMBERS = ("factor", *MEASURES)
 _COLUMNS = (*PROBLEM_COLUMNS, "sheet", *_TEXTS, *_NUMBERS)
 _ALIASES = {"time": "seconds", "cpu": "seconds", "published_seconds": "seconds", "optimum": "objective"}
 _OWN_TOLERANCE = 1e-6
@@ -159,10 +163,8 @@ def _rows(
         if name not in filled:
             grid.fail(line, columns[name], f"the {name} is missing")
     row = _results(grid, line, filled, sources)
-    given, is_unknown = (
-        {},
-        as_text(line.at(filled["hub_costs"])).lower() == "unknown" if "hub_costs" in filled else False,
-    )
+    is_unknown = "hub_costs" in filled and as_text(line.at(filled["hub_costs"])).lower() == "unknown"
+    given = {}
     for name in filled.keys() & {*PROBLEM_COLUMNS, "sheet"} - ({"hub_costs"} if is_unknown else set()):
         cell = line.at(filled[name])
         is_number = KEYS[name].kind != "string" and is_numeric(cell)

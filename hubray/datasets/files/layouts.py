@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from hubray.datasets.ap import AP_ORLIB
 from hubray.datasets.files.network_file import NetworkFile
 from hubray.datasets.files.roles import matrix_role
 from hubray.datasets.geometry import euclidean
@@ -11,7 +12,7 @@ from hubray.problem.arrays import Floats
 from hubray.reading.grid import Grid, Line, as_text, is_numeric
 from hubray.vocabulary import MAX_NODES
 
-_AP_DEFAULTS = {"gamma": 3.0, "alpha": 0.75, "theta": 2.0}
+_AP_DEFAULTS = {"gamma": AP_ORLIB.gamma, "alpha": AP_ORLIB.alpha, "theta": AP_ORLIB.theta}
 
 
 def read_layout(grid: Grid, choices: list[tuple[str | None, str]]) -> NetworkFile | None:

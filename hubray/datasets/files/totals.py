@@ -1,6 +1,5 @@
 """Tells a row of totals from a node that is called like one, such as the airports ALL and SUM."""
 
-import contextlib
 import math
 
 from hubray.errors import InputError, warn
@@ -38,6 +37,7 @@ def _adds_up(grid: Grid, line: Line, others: list[Line]) -> bool:
 
 def _value(grid: Grid, line: Line, column: int) -> float:
     """0 for what is no number. If that is an error, it is reported when the cell is read."""
-    with contextlib.suppress(InputError):
-        return grid.number(line, column, "value", signed=True) if is_numeric(line.at(column)) else 0.0
-    return 0.0
+    try:
+        return grid.number(line, column, "value", signed=True)
+    except InputError:
+        return 0.0
